@@ -1,6 +1,12 @@
 """Closed formulas from a few terms of a divergent series, by self-similar approximants."""
 
-from selfsim._approximant import Approximant
+from selfsim import _storage  # noqa: F401 (it registers the pickle formats)
+from selfsim._analysis.estimate import Estimate
+from selfsim._analysis.far_end import far_end
+from selfsim._analysis.resum import resum
+from selfsim._approximant.approximant import Approximant
+from selfsim._base.errors import InputError, NoSolutionError, SelfsimError, SelfsimWarning
+from selfsim._base.version import VERSION as _VERSION
 from selfsim._controls.rules import (
     MatchValue,
     MaximalStability,
@@ -8,26 +14,21 @@ from selfsim._controls.rules import (
     MinimalSensitivity,
     ThroughOrder,
 )
-from selfsim._errors import InputError, NoSolutionError, SelfsimError, SelfsimWarning
-from selfsim._methods.algebraic import algebraic
-from selfsim._methods.borel import borel
-from selfsim._methods.cascade import Cascade
-from selfsim._methods.crossover import crossover
-from selfsim._methods.exponential import exponential
-from selfsim._methods.factor import factor
-from selfsim._methods.hypergeometric import hypergeometric
-from selfsim._methods.iterated_root import iterated_root
-from selfsim._methods.levin import levin
-from selfsim._methods.pade import pade
-from selfsim._methods.root import root
-from selfsim._resum.estimate import Estimate
-from selfsim._resum.far_end import far_end
-from selfsim._resum.resum import resum
+from selfsim._families.algebraic import algebraic
+from selfsim._families.borel import borel
+from selfsim._families.exponential.cascade import Cascade
+from selfsim._families.exponential.crossover import crossover
+from selfsim._families.exponential.multipliers import multiplier
+from selfsim._families.exponential.root import root
+from selfsim._families.exponential.stability import stability
+from selfsim._families.exponential.tower import exponential
+from selfsim._families.factor import factor
+from selfsim._families.hypergeometric import hypergeometric
+from selfsim._families.iterated_root import iterated_root
+from selfsim._families.levin import levin
+from selfsim._families.pade import pade
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
-from selfsim._stability.multipliers import multiplier
-from selfsim._stability.table import stability
-from selfsim._version import VERSION as _VERSION
 
 __version__ = _VERSION
 __all__ = [

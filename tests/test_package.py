@@ -18,7 +18,7 @@ def layers():
     """Each top-level module's row in the table of the architecture page."""
     page = (ROOT / "docs/architecture.md").read_text("utf-8")
     rows = re.findall(r"^\| [a-z ]+ \| (`_.*?) \|", page, re.M)
-    return {name: rank for rank, row in enumerate(rows) for name in re.findall(r"`(\w+)`", row)}
+    return {name: rank for rank, row in enumerate(rows) for name in re.findall(r"`([\w.]+)`", row)}
 
 
 def imports(path):
@@ -32,11 +32,15 @@ def imports(path):
 
 def test_imports_follow_the_layers():
     ranks, upward = layers(), []
+
+    def rank(name):
+        return ranks[max((key for key in ranks if f"{name}.".startswith(f"{key}.")), key=len)]
+
     for path in (ROOT / "selfsim").rglob("*.py"):
-        own = path.relative_to(ROOT / "selfsim").parts[0].removesuffix(".py")
+        own = ".".join(path.relative_to(ROOT / "selfsim").with_suffix("").parts)
         if own != "__init__":
-            used = [name.split(".")[1] for name in imports(path) if name.startswith("selfsim")]
-            upward += [(path.name, name) for name in used if ranks[name] > ranks[own]]
+            used = [name.partition(".")[2] for name in imports(path) if name.startswith("selfsim")]
+            upward += [(path.name, name) for name in used if rank(name) > rank(own)]
     assert upward == []
 
 
@@ -55,10 +59,59 @@ def test_a_public_name_is_documented(name):
         if not member.startswith("_") and (getattr(method, "__module__", "") or "").startswith(
             "selfsim"
         ):
-            assert ">>>" in method.__doc__, member
+            assert ">>>" in method.__doc__ or ":meta private:" in method.__doc__, member
 
 
 def test_the_worked_examples_use_only_public_names():
     used = {name for path in (ROOT / "worked_examples").glob("*.py") for name in imports(path)}
     assert "selfsim" in used
     assert [name for name in used if name.startswith("selfsim._")] == []
+
+
+# Underscored names that belong to the interfaces of Python, sympy and mpmath.
+FOREIGN = {
+    "_replace", "_asdict", "_getframe", "_mpf_", "_mpc_", "_prec", "_to_mpmath", "_from_mpmath",
+    "_print", "_default_settings",
+}  # fmt: skip
+
+
+def private_uses(node, own=frozenset()):
+    """Uses of another object's private attribute. A class may use those of its own kind."""
+    if isinstance(node, ast.ClassDef):
+        own = {item.name for item in node.body if isinstance(item, ast.FunctionDef)}
+        own |= {item.target.id for item in node.body if isinstance(item, ast.AnnAssign)}
+    name, owner = None, None
+    if isinstance(node, ast.Attribute):
+        name, owner = node.attr, ast.unparse(node.value)
+    elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr"):
+        name, owner = getattr(node.args[1], "value", None), ast.unparse(node.args[0])
+    is_private = isinstance(name, str) and re.fullmatch(r"_[^_].*", name)
+    if is_private and name not in {*FOREIGN, *own} and not re.match(r"(self|cls)$|super\(", owner):
+        yield f"{owner}.{name}"
+    for child in ast.iter_child_nodes(node):
+        yield from private_uses(child, own)
+
+
+def test_nothing_reaches_into_another_object_or_module():
+    assert list(private_uses(ast.parse("f._a; self._b; hasattr(f, '_c')"))) == ["f._a", "f._c"]
+    found = []
+    for path in (ROOT / "selfsim").rglob("*.py"):
+        found += private_uses(ast.parse(path.read_text("utf-8")))
+        found += [name for name in imports(path) if re.fullmatch(r"selfsim\..*\._\w+", name)]
+    assert found == []
+
+
+def test_only_series_and_the_command_line_import_the_readers():
+    users = {
+        path.relative_to(ROOT / "selfsim").parts[0]
+        for path in (ROOT / "selfsim").rglob("*.py")
+        if any(name.startswith("selfsim._reading") for name in imports(path))
+    }
+    assert users == {"_reading", "_series", "_cli"}
+
+
+def test_tests_mirror_the_package_and_do_not_import_one_another():
+    for path in (ROOT / "tests").rglob("test_*.py"):
+        assert [name for name in imports(path) if ".test_" in name] == []
+        folder = path.relative_to(ROOT / "tests").parts[0]
+        assert folder == path.name or (ROOT / "selfsim" / f"_{folder}").is_dir()

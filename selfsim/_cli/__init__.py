@@ -6,8 +6,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from selfsim._base.errors import NoSolutionError, SelfsimError, SelfsimWarning
 from selfsim._cli.arguments import parse_arguments
-from selfsim._errors import NoSolutionError, SelfsimError, SelfsimWarning
 
 BAD_INPUT, NO_APPROXIMANT, INTERRUPTED = 2, 1, 130
 

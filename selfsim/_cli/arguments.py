@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
+from selfsim._base.errors import InputError
+from selfsim._base.version import VERSION
 from selfsim._cli import derive, methods
 from selfsim._cli import sum as sum_command
-from selfsim._errors import InputError
-from selfsim._printing.identifiers import LANGUAGES
-from selfsim._version import VERSION
+from selfsim._output.identifiers import LANGUAGES
 
 _FORMATS = ("text", "latex", "json", *LANGUAGES)
 _DERIVE_EXAMPLE = 'selfsim derive "1 - 3/4 g + 105/32 g^2" --control minimal-difference --at 1'

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from selfsim._approximant import Approximant
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.curves import picture_of
+from selfsim._base.errors import InputError, SelfsimError, warn
 from selfsim._cli.inputs import (
     check_settings,
     read_limit,
@@ -22,16 +24,14 @@ from selfsim._cli.methods import call_method, method_options
 from selfsim._cli.output import formula_fields, json_number, json_text, value_text
 from selfsim._controls.record import Control
 from selfsim._controls.rules import ThroughOrder
-from selfsim._curves import picture_of
-from selfsim._errors import InputError, SelfsimError, warn
+from selfsim._families.exponential.log_periodic import has_ties
+from selfsim._families.exponential.stability import StabilityTable, same_sign_doubt, tabulate
+from selfsim._families.selection import select
 from selfsim._kernels.diagnosis import number_text
-from selfsim._methods.log_periodic import has_ties
-from selfsim._methods.selection import select
-from selfsim._picture import draw
-from selfsim._printing import display
-from selfsim._printing.identifiers import LANGUAGES
+from selfsim._output import display
+from selfsim._output.identifiers import LANGUAGES
+from selfsim._output.picture import draw
 from selfsim._series.series import Series
-from selfsim._stability.table import StabilityTable, same_sign_doubt, tabulate
 
 _VALUE_DIGITS = 7
 
@@ -92,7 +92,7 @@ def _value(f: Approximant, point: Expr, digits: int) -> Any:
 
 
 def _control_at(control: Control, point: Expr) -> Any:
-    return Approximant(control._solution, "control", 0).evalf(point)
+    return Approximant(control.solution, "control", 0).evalf(point)
 
 
 def _text(series: Series, f: Approximant, points: list[_Point], digits: int | None) -> str:
@@ -100,7 +100,7 @@ def _text(series: Series, f: Approximant, points: list[_Point], digits: int | No
         f"series: {series}",
         f"method: {f.method}, order {f.order}",
         "",
-        f"f({f.variable}) = {display.text(f._formula, digits)}",
+        f"f({f.variable}) = {display.text(f.formula, digits)}",
         *(f"\ncontrol: {control}" for control in f.controls),
         "",
         "LaTeX:",
@@ -110,7 +110,7 @@ def _text(series: Series, f: Approximant, points: list[_Point], digits: int | No
         if point.table is not None:
             lines += ["", f"stability at {f.variable} = {number_text(point.x)}:", str(point.table)]
     lines += [""] * bool(points)
-    varying = [control for control in f.controls if control._solution.free_symbols]
+    varying = [control for control in f.controls if control.solution.free_symbols]
     for point in points:
         taus = ", ".join(f"{c.symbol} = {number_text(_control_at(c, point.x))}" for c in varying)
         value = value_text(point.value, digits or _VALUE_DIGITS)
@@ -137,8 +137,8 @@ def _json(series: Series, f: Approximant, points: list[_Point], digits: int | No
     controls = [
         {
             "symbol": control.symbol.name,
-            "equation": " = ".join(map(display.one_line, control._sides)),
-            "value": display.one_line(control._solution),
+            "equation": " = ".join(map(display.one_line, control.sides)),
+            "value": display.one_line(control.solution),
             "how": control.how,
         }
         for control in f.controls

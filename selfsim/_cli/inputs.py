@@ -7,11 +7,11 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from selfsim._errors import InputError, excerpt
-from selfsim._picture import check_file
+from selfsim._base.errors import InputError, excerpt
+from selfsim._output.picture import check_file
 from selfsim._reading.files import looks_like_file_name
 from selfsim._reading.sources import read_columns
-from selfsim._reading.values import to_expr
+from selfsim._series.arguments import to_expr
 from selfsim._series.assignments import find_symbol, resolve
 from selfsim._series.power_law import PowerLaw, as_power_law
 from selfsim._series.series import Series

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from selfsim._approximant import Approximant
+from selfsim._approximant.approximant import Approximant
+from selfsim._base.errors import InputError, excerpt
 from selfsim._cli.inputs import pair
 from selfsim._controls.rules import (
     MatchValue,
@@ -15,18 +16,17 @@ from selfsim._controls.rules import (
     MinimalSensitivity,
     ThroughOrder,
 )
-from selfsim._errors import InputError, excerpt
-from selfsim._methods.algebraic import algebraic
-from selfsim._methods.borel import borel
-from selfsim._methods.crossover import crossover
-from selfsim._methods.exponential import exponential
-from selfsim._methods.factor import factor
-from selfsim._methods.hypergeometric import hypergeometric
-from selfsim._methods.iterated_root import iterated_root
-from selfsim._methods.levin import levin
-from selfsim._methods.pade import pade
-from selfsim._methods.root import root
-from selfsim._reading.values import to_expr
+from selfsim._families.algebraic import algebraic
+from selfsim._families.borel import borel
+from selfsim._families.exponential.crossover import crossover
+from selfsim._families.exponential.root import root
+from selfsim._families.exponential.tower import exponential
+from selfsim._families.factor import factor
+from selfsim._families.hypergeometric import hypergeometric
+from selfsim._families.iterated_root import iterated_root
+from selfsim._families.levin import levin
+from selfsim._families.pade import pade
+from selfsim._series.arguments import to_expr
 from selfsim._series.series import Series
 
 METHODS: dict[str, Callable[..., Approximant]] = {

@@ -6,8 +6,8 @@ from typing import Any
 
 import mpmath
 
-from selfsim._approximant import Approximant
-from selfsim._printing import display
+from selfsim._approximant.approximant import Approximant
+from selfsim._output import display
 from selfsim._series.series import Series
 
 
@@ -38,6 +38,6 @@ def formula_fields(series: Series, f: Approximant, digits: int | None = None) ->
         "parameters": [symbol.name for symbol in f.parameters],
         "method": f.method,
         "order": f.order,
-        "expression": display.one_line(f._formula),
+        "expression": display.one_line(f.formula),
         "latex": f.latex(digits=digits),
     }

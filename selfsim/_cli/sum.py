@@ -4,6 +4,8 @@ import argparse
 
 import numpy as np
 
+from selfsim._analysis.estimate import Estimate
+from selfsim._analysis.resum import resum
 from selfsim._cli.inputs import (
     check_settings,
     read_limit,
@@ -14,10 +16,8 @@ from selfsim._cli.inputs import (
     with_settings,
 )
 from selfsim._cli.output import formula_fields, json_number, json_text
-from selfsim._printing import display
-from selfsim._printing.identifiers import LANGUAGES
-from selfsim._resum.estimate import Estimate
-from selfsim._resum.resum import resum
+from selfsim._output import display
+from selfsim._output.identifiers import LANGUAGES
 from selfsim._series.series import Series
 
 
@@ -53,6 +53,6 @@ def run(arguments: argparse.Namespace) -> str:
         return f.latex()
     if arguments.format in LANGUAGES:
         return f.code(arguments.format, name=arguments.name)
-    formula = f"f({f.variable}) = {display.text(f._formula)}"
+    formula = f"f({f.variable}) = {display.text(f.formula)}"
     parts = [f"series: {series}", estimate.table(), formula, f"LaTeX:\n{f.latex()}", str(estimate)]
     return "\n\n".join(parts)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._controls.equation import Equation
+from selfsim._formula.equation import Equation
 from selfsim._formula.formula import Builder, Formula
 
 _MAX_STEPS = 16  # of those that hold the unknown; a deeper equation has no form that we know

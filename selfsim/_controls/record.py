@@ -12,7 +12,7 @@ from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.diagnosis import number_text
 from selfsim._kernels.evaluator import Evaluator
-from selfsim._printing import display
+from selfsim._output import display
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,43 +28,48 @@ class Control:
     """
 
     symbol: Symbol
-    _sides: tuple[Formula, Formula]
-    _solution: Formula
+    sides: tuple[Formula, Formula]
+    solution: Formula
     how: str
 
     @property
     def equation(self) -> Expr:
         """The control equation, as a sympy Eq."""
-        return sympy.Eq(*map(fold, self._sides), evaluate=False)
+        return sympy.Eq(*map(fold, self.sides), evaluate=False)
 
     @property
     def value(self) -> Expr:
         """The solution: a number, or a function of the variable and the parameters."""
-        return fold(self._solution)
+        return fold(self.solution)
 
     def _number(self) -> float | None:
-        if self._solution.free_symbols:
+        if self.solution.free_symbols:
             return None
-        return Evaluator(self._solution, [self._solution.variable]).doubles(1.0).item()
+        return Evaluator(self.solution, [self.solution.variable]).doubles(1.0).item()
 
-    def _named(self, builder: Builder) -> Expr:
-        """The solution as a step that gets its own "where" line."""
-        value, digits = builder.include(self._solution), None
+    def named_step(self, builder: Builder) -> Expr:
+        """The solution as a step that gets its own "where" line.
+
+        :meta private:
+        """
+        value, digits = builder.include(self.solution), None
         if value in builder.steps:
             value, digits = builder.steps[value].value, builder.steps[value].digits
         return builder.define(value, name=self.symbol.name, digits=digits)
 
-    def _changed(self, change: Callable[[Formula], Formula]) -> Control:
-        left, right = map(change, self._sides)
-        return Control(self.symbol, (left, right), change(self._solution), self.how)
+    def changed(self, change: Callable[[Formula], Formula]) -> Control:
+        """:meta private:"""
+        left, right = map(change, self.sides)
+        return Control(self.symbol, (left, right), change(self.solution), self.how)
 
-    def _equation_text(self) -> str:
-        builder = Builder(self._solution.frame)
-        sides = [builder.include(side) for side in self._sides]
+    def equation_text(self) -> str:
+        """:meta private:"""
+        builder = Builder(self.solution.about)
+        sides = [builder.include(side) for side in self.sides]
         equation = builder.finish(sympy.Eq(*sides, evaluate=False))
         return display.text(equation)
 
     def __repr__(self) -> str:
         number = self._number()
-        value = display.text(self._solution) if number is None else number_text(number)
-        return f"{self.symbol} = {value}\n  solves {self._equation_text()}\n  found {self.how}"
+        value = display.text(self.solution) if number is None else number_text(number)
+        return f"{self.symbol} = {value}\n  solves {self.equation_text()}\n  found {self.how}"

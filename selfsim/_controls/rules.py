@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from sympy import I, Symbol
 
-from selfsim._controls.equation import Equation
-from selfsim._controls.implicit import Search
+from selfsim._base.errors import InputError, NoSolutionError, excerpt, warn
 from selfsim._controls.record import Control
 from selfsim._controls.solve import least_difference, root_or_minimum, solve
-from selfsim._errors import InputError, NoSolutionError, excerpt, warn
 from selfsim._formula.calculus import derivative
 from selfsim._formula.composition import as_formula, compose
+from selfsim._formula.equation import Equation
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Formula
 from selfsim._formula.substitution import substitute
-from selfsim._limits import whole_number
-from selfsim._numbers import exact
-from selfsim._reading.values import to_expr
+from selfsim._numbers.decimals import exact
+from selfsim._numbers.limits import whole_number
+from selfsim._series.arguments import to_expr
+from selfsim._special.implicit import Search
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Rule(ABC):
     near: Any
 
     def __post_init__(self) -> None:
-        given = self.at is not None and not hasattr(self.at, "_formula")
+        given = self.at is not None and not hasattr(self.at, "formula")
         if given and to_expr(self.at, "at").has(I):
             raise InputError(f"a control is fixed at a real point, not at {excerpt(self.at)}")
         self._search()
@@ -67,8 +67,8 @@ class Rule(ABC):
         x, point = problem.formula.variable, problem.read(self.at, "at")
         if x in point.free_symbols:
             raise InputError(f"at must be a point, but it holds the variable {x}")
-        if hasattr(self.at, "_formula"):
-            return equation.changed(lambda side: compose(side, {x: point}, side.frame))
+        if hasattr(self.at, "formula"):
+            return equation.changed(lambda side: compose(side, {x: point}, side.about))
         return equation.changed(lambda side: substitute(side, {x: fold(point)}).formula)
 
     def _place(self, problem: Problem) -> str:
@@ -77,14 +77,15 @@ class Rule(ABC):
 
     def _refusal(self, equation: Equation, problem: Problem) -> NoSolutionError:
         sides = Control(equation.unknown, (equation.left, equation.right), equation.left, "")
-        written = sides._equation_text()
+        written = sides.equation_text()
         shown = written if len(written) < 120 and "\n" not in written else repr(self)
         return NoSolutionError(
             f"no solution: no real {equation.unknown} satisfies {shown} {self._place(problem)}; "
             "try another order, head or point"
         )
 
-    def _solve(self, problem: Problem) -> Control:
+    def solve(self, problem: Problem) -> Control:
+        """:meta private:"""
         equation = self._placed(self._equation(problem), problem)
         control = solve(equation, self._search())
         if control is None:
@@ -124,12 +125,13 @@ class MinimalDifference(Rule):
             other = problem.read(self.against, "against")
         return Equation(problem.formula, other, problem.unknown)
 
-    def _solve(self, problem: Problem) -> Control:
+    def solve(self, problem: Problem) -> Control:
+        """:meta private:"""
         whole = self._equation(problem)
         equation = self._placed(whole.peeled(), problem)
         control = solve(equation, self._search())
         is_function = self.at is None and problem.formula.variable in problem.formula.free_symbols
-        if is_function or (control is not None and not control._solution.free_symbols):
+        if is_function or (control is not None and not control.solution.free_symbols):
             if control is None:
                 raise self._refusal(equation, problem)
             return control
@@ -142,7 +144,7 @@ class MinimalDifference(Rule):
             if minimum is None or not minimum.free_symbols:
                 return control
             how = f"{control.how}; where that is not real, as the local minimum of eq. 24"
-            return replace(control, _solution=root_or_minimum(control._solution, minimum), how=how)
+            return replace(control, solution=root_or_minimum(control.solution, minimum), how=how)
         if minimum is None:
             raise self._refusal(equation, problem)
         warn(
@@ -233,5 +235,6 @@ class MaximalStability:
 
     at: Any = None
 
-    def _solve(self, multiplier: Formula, s: Symbol) -> Control:
-        return _Vanishes(self.at)._solve(Problem(multiplier, s, 0, lambda _: multiplier))
+    def solve(self, multiplier: Formula, s: Symbol) -> Control:
+        """:meta private:"""
+        return _Vanishes(self.at).solve(Problem(multiplier, s, 0, lambda _: multiplier))

@@ -6,15 +6,15 @@ from dataclasses import replace
 import sympy
 from sympy import S, Symbol
 
+from selfsim._base.errors import NoSolutionError
 from selfsim._controls.closed_forms import closed_form
-from selfsim._controls.equation import Equation
-from selfsim._controls.implicit import EVERYWHERE, RootOrMinimum, Search, implicit_root
 from selfsim._controls.record import Control
-from selfsim._errors import NoSolutionError
 from selfsim._formula.calculus import derivative
+from selfsim._formula.equation import Equation
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
-from selfsim._numbers import NOT_FINITE
+from selfsim._numbers.decimals import NOT_FINITE
+from selfsim._special.implicit import EVERYWHERE, RootOrMinimum, Search, implicit_root
 
 _MAX_SLOW_STEPS = 150  # a search in mpmath through more steps than this would take many seconds
 
@@ -70,7 +70,7 @@ def solve(equation: Equation, search: Search | None = None) -> Control | None:
 
 def least_difference(difference: Formula, unknown: Symbol, search: Search | None) -> Formula | None:
     """The nearest local minimum of the size of a difference (eq. 24)."""
-    builder = Builder(difference.frame)
+    builder = Builder(difference.about)
     slope = builder.include(difference) * builder.include(derivative(difference, unknown))
     stationary = Equation(builder.finish(slope), builder.finish(S.Zero), unknown)
     return numeric_root(stationary, Search((search or Search()).near, EVERYWHERE, rising=True))
@@ -78,13 +78,13 @@ def least_difference(difference: Formula, unknown: Symbol, search: Search | None
 
 def root_or_minimum(root: Formula, minimum: Formula) -> Formula:
     """The root where it exists and the minimum elsewhere, for parameters that are still free."""
-    builder = Builder(root.frame)
+    builder = Builder(root.about)
     call = builder.steps[builder.include(minimum)].value
-    choice = RootOrMinimum(call.procedure.name, call.procedure)
+    choice = RootOrMinimum(call.special.name, call.special)
     return builder.finish(builder.define(choice(builder.include(root), *call.args)))
 
 
 def insert(formula: Formula, control: Control) -> Formula:
     """The formula with the control's solution, as a named step, in place of its symbol."""
-    builder = Builder(formula.frame)
-    return builder.finish(builder.include(formula, {control.symbol: control._named(builder)}))
+    builder = Builder(formula.about)
+    return builder.finish(builder.include(formula, {control.symbol: control.named_step(builder)}))

@@ -7,11 +7,11 @@ from functools import partial
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError
+from selfsim._base.errors import InputError
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
-from selfsim._formula.procedure import Call
-from selfsim._numbers import DOUBLE_DIGITS
+from selfsim._formula.special_function import Call
+from selfsim._numbers.decimals import DOUBLE_DIGITS
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion
 from selfsim._series.series import Series
@@ -38,7 +38,7 @@ def _partial(expr: Expr, index: int, builder: Builder) -> Expr:
     if isinstance(expr, sympy.LambertW):  # sympy's own form is 0/0 at the origin
         return sympy.exp(-expr) / (1 + expr)
     if isinstance(expr, Call):
-        return expr.procedure.partial(index, expr, builder)
+        return expr.special.partial(index, expr, builder)
     partial = expr.fdiff(index + 1) if expr.is_Function else None
     if partial is None or partial.has(sympy.Derivative):
         raise InputError(f"cannot differentiate {expr.func.__name__}")
@@ -47,7 +47,7 @@ def _partial(expr: Expr, index: int, builder: Builder) -> Expr:
 
 def derivative(formula: Formula, symbol: Symbol, fixed: Container[str] = ()) -> Formula:
     """The derivative, by the chain rule through the steps. Steps named in `fixed` do not vary."""
-    builder = Builder(formula.frame)
+    builder = Builder(formula.about)
     result = builder.include(formula)
     slopes = {symbol: S.One}
     for step in list(builder.steps.values()):
@@ -68,7 +68,7 @@ def expansion_of(formula: Formula, known: Mapping[Symbol, Expansion], count: int
         for symbol in step.value.free_symbols:
             depths[symbol] = min(depth, depths.get(symbol, depth))
     for step in formula.steps:
-        # A deep level shows only in late terms. Were more needed, the horizon would tell.
+        # A deep level shows only in late terms. Were more needed, the truncation would tell.
         known[step.symbol] = expand(
             step.value, known, max(count - depths.get(step.symbol, 0), min(count, 2))
         )
@@ -89,7 +89,7 @@ def _with_opaque_constants(formula: Formula) -> tuple[Formula, dict[Symbol, Expr
 
 def re_expand(formula: Formula, terms: int) -> Series:
     """The first nonzero terms about the point of expansion."""
-    known = {formula.variable: formula.frame.expansion_of_variable()}
+    known = {formula.variable: formula.about.expansion_of_variable()}
     plain, hidden = _with_opaque_constants(formula)
     expansion = expand_until(
         partial(expansion_of, plain, known), terms, lambda e: len(e.terms) >= terms
@@ -97,4 +97,4 @@ def re_expand(formula: Formula, terms: int) -> Series:
     varying = formula.dependents(formula.free_symbols)
     numeric = any(isinstance(s.value, Call) and s.symbol not in varying for s in formula.steps)
     digits = formula.digits or (DOUBLE_DIGITS if numeric else None)
-    return Series._from_expansion(expansion.cut(terms), formula.frame, digits, hidden)
+    return Series.from_expansion(expansion.cut(terms), formula.about, digits, hidden)

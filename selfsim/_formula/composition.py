@@ -6,17 +6,18 @@ from typing import Any
 import sympy
 from sympy import Symbol
 
-from selfsim._errors import InputError
+from selfsim._base.errors import InputError
 from selfsim._formula.formula import Builder, Formula
-from selfsim._numbers import NOT_FINITE, same_symbols
-from selfsim._reading.values import to_expr
-from selfsim._series.frame import Frame
+from selfsim._numbers.decimals import NOT_FINITE
+from selfsim._numbers.symbols import same_symbols
+from selfsim._series.arguments import to_expr
+from selfsim._series.point import ExpansionPoint
 
 
 def as_formula(value: Any, like: Formula, what: str) -> Formula:
     """An approximant, number, text or sympy expression, in the symbols of another formula."""
-    builder, symbols = Builder(like.frame), (like.variable, *like.parameters)
-    formula = getattr(value, "_formula", None)
+    builder, symbols = Builder(like.about), (like.variable, *like.parameters)
+    formula = getattr(value, "formula", None)
     if formula is None:
         return builder.finish(builder.define(same_symbols(to_expr(value, what), symbols)))
     if formula.variable in formula.free_symbols and formula.variable.name != like.variable.name:
@@ -31,7 +32,7 @@ def as_formula(value: Any, like: Formula, what: str) -> Formula:
 def combine(function: Callable[..., Any], formulas: Sequence[Formula]) -> Formula:
     """A sympy function of formulas that share their symbols."""
     first = formulas[0]
-    builder = Builder(first.frame)
+    builder = Builder(first.about)
     holders = [sympy.Dummy() for _ in formulas]
     template = same_symbols(
         to_expr(function(*holders), "the result of the function"),
@@ -43,8 +44,8 @@ def combine(function: Callable[..., Any], formulas: Sequence[Formula]) -> Formul
     return builder.finish(builder.define(value))
 
 
-def compose(formula: Formula, values: Mapping[Symbol, Formula], frame: Frame) -> Formula:
+def compose(formula: Formula, values: Mapping[Symbol, Formula], about: ExpansionPoint) -> Formula:
     """The formula with formulas in place of some of its symbols."""
-    builder = Builder(frame)
+    builder = Builder(about)
     mapping = {symbol: builder.include(value) for symbol, value in values.items()}
     return builder.finish(builder.include(formula, mapping))

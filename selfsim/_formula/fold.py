@@ -47,8 +47,8 @@ def fold(formula: Formula) -> Expr:
     depths: dict[Symbol, int] = {}
     last = sympy.Dummy()
     for symbol, value in [*((s.symbol, s.shown) for s in formula.steps), (last, formula.result)]:
-        if hasattr(value, "written_out"):
-            value = value.written_out(small)
+        if hasattr(value, "in_sympy"):
+            value = value.in_sympy(small)
         if _explodes(value, small):
             large[symbol] = sympy.exp(value.args[0].xreplace(small), evaluate=False)
             continue

@@ -9,8 +9,8 @@ from functools import cached_property
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._numbers import as_decimal, decimal_digits
-from selfsim._series.frame import Frame
+from selfsim._numbers.decimals import as_decimal, decimal_digits
+from selfsim._series.point import ExpansionPoint
 
 
 def exp(exponent: Expr) -> Expr:
@@ -50,11 +50,11 @@ class Formula:
 
     steps: tuple[Step, ...]
     result: Expr
-    frame: Frame
+    about: ExpansionPoint
 
     @property
     def variable(self) -> Symbol:
-        return self.frame.variable
+        return self.about.variable
 
     @cached_property
     def free_symbols(self) -> frozenset[Symbol]:
@@ -86,14 +86,14 @@ class Formula:
             if step.symbol in needed:
                 needed |= step.value.free_symbols
                 kept.append(step)
-        return Formula(tuple(reversed(kept)), result, self.frame)
+        return Formula(tuple(reversed(kept)), result, self.about)
 
 
 class Builder:
     """Collects steps. Equal steps are stored once, so merged formulas share their parts."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.frame = frame
+    def __init__(self, about: ExpansionPoint) -> None:
+        self.about = about
         self.steps: dict[Symbol, Step] = {}
         self._symbols: dict[tuple[Expr, str | None, int | None], Symbol] = {}
 
@@ -110,7 +110,7 @@ class Builder:
 
     def base(self) -> Expr:
         """What the series runs in powers of. A shift gets a name, to keep 2 (x - 1) whole."""
-        base = self.frame.base
+        base = self.about.base
         return base if base.is_Symbol else self.define(base, name="t")
 
     def include(self, formula: Formula, mapping: Mapping[Symbol, Expr] | None = None) -> Expr:
@@ -125,8 +125,8 @@ class Builder:
         """What a step stands for, one level deep. Anything else stays as it is."""
         return self.steps[value].value if value in self.steps else value
 
-    def finish(self, result: Expr, frame: Frame | None = None) -> Formula:
-        return Formula(tuple(self.steps.values()), result, frame or self.frame).with_result(result)
+    def finish(self, result: Expr, about: ExpansionPoint | None = None) -> Formula:
+        return Formula(tuple(self.steps.values()), result, about or self.about).with_result(result)
 
 
 def in_decimals(formula: Formula, digits: int | None) -> Formula:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._errors import NoSolutionError, excerpt
+from selfsim._base.errors import NoSolutionError, excerpt
 from selfsim._formula.calculus import expansion_of
 from selfsim._formula.formula import Builder, Formula, put
-from selfsim._numbers import NOT_FINITE, decimal_digits, exact
+from selfsim._numbers.decimals import NOT_FINITE, decimal_digits, exact
 from selfsim._series.expand import limit_of
-from selfsim._series.frame import Frame
+from selfsim._series.point import ExpansionPoint
 
 
 class Substituted(NamedTuple):
@@ -29,9 +29,9 @@ def _replaced(
     it. An exponential of something infinite has none, but a vanishing factor takes it along.
     """
     mapping = {symbol: exact(value) for symbol, value in values.items()}
-    base = formula.frame.base.xreplace({s: v for s, v in values.items() if s != formula.variable})
-    builder = Builder(Frame(formula.variable, base, formula.frame.direction))
-    source = Builder(formula.frame)
+    base = formula.about.base.xreplace({s: v for s, v in values.items() if s != formula.variable})
+    builder = Builder(ExpansionPoint(formula.variable, base, formula.about.direction))
+    source = Builder(formula.about)
     whole = source.finish(source.include(formula))
     known: dict[Symbol, Expr] = {}
     infinite, undefined = set[Symbol](), set[Symbol]()

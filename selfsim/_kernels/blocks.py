@@ -11,8 +11,8 @@ import numpy as np
 
 from selfsim._kernels.operations import numpy_function
 from selfsim._kernels.program import Program
-from selfsim._kernels.tabulated import Table
-from selfsim._numbers import Array
+from selfsim._kernels.tabulated import PiecewiseFit
+from selfsim._numbers.decimals import Array
 
 BLOCK = 65_536  # small enough for the cache, large enough that threads seldom wait for each other
 SMALLEST, LARGEST = 1e-300, 1e300
@@ -115,7 +115,7 @@ def run_in_blocks(
     given: Sequence[Array],
     output: Array,
     redo: Callable[[Array], Array],
-    table: Table | None,
+    table: PiecewiseFit | None,
 ) -> None:
     """Fill a large output. `redo` gives the values at the flat positions that need care."""
     varying = {n: np.broadcast_to(v, output.shape) for n, v in enumerate(given) if v.ndim}

@@ -6,13 +6,13 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from selfsim._errors import excerpt
+from selfsim._base.errors import excerpt
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Formula
 from selfsim._kernels import precise
 from selfsim._kernels.evaluator import Evaluator
-from selfsim._notation import TextPrinter
-from selfsim._numbers import own_context
+from selfsim._numbers.contexts import own_context
+from selfsim._series.notation import TextPrinter
 
 
 def number_text(value: Any) -> str:

@@ -11,16 +11,17 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from selfsim._errors import NoSolutionError
+from selfsim._base.errors import NoSolutionError
 from selfsim._formula.formula import Formula
 from selfsim._formula.substitution import substitute
-from selfsim._kernels import precise, wide
+from selfsim._kernels import extended, precise
 from selfsim._kernels.blocks import BLOCK, LARGEST, SMALLEST, Plan, run_in_blocks
 from selfsim._kernels.operations import numpy_function
 from selfsim._kernels.program import PARAMETER, VARIABLE, compile_program
-from selfsim._kernels.tabulated import Tables
-from selfsim._numbers import Array, own_context
-from selfsim._reading.values import to_expr
+from selfsim._kernels.tabulated import Tabulator
+from selfsim._numbers.contexts import own_context
+from selfsim._numbers.decimals import Array
+from selfsim._series.arguments import to_expr
 
 _FAR = (200, 400, 800)  # a limit is read off at x = 10**(+-these)
 _REAL, _COMPLEX = np.dtype(float), np.dtype(complex)
@@ -40,11 +41,11 @@ class Evaluator:
         self.formula, self.arguments = formula, tuple(arguments)
         self.program = compile_program(formula, arguments)
         self._plans: dict[int, Plan] = {}
-        self._tables = Tables(self.program)
+        self._tables = Tabulator(self.program)
         self._limits: dict[tuple[Any, ...], tuple[Evaluator | None, str | None]] = {}
 
     @cached_property
-    def _wide_constants(self) -> dict[int, wide.Wide]:
+    def _extended_constants(self) -> dict[int, extended.Extended]:
         program, context = self.program, own_context()
         wanted = program.used_by(PARAMETER)
         if all(program.instructions[index].operation == "number" for index in wanted):
@@ -56,19 +57,19 @@ class Evaluator:
         for index, value in zip(wanted, values, strict=True):
             shift = context.mag(value) if value and context.isfinite(value) else 0
             mantissa = kind(context.fmul(value, context.ldexp(1, -shift), exact=True))
-            constants[index] = wide.widen(mantissa, float(shift))
+            constants[index] = extended.extend(mantissa, float(shift))
         return constants
 
     @cached_property
     def constants(self) -> dict[int, Array] | None:
         """The constants as correctly rounded doubles, or None if one does not fit."""
         with np.errstate(all="ignore"):  # an overflow is what this looks for
-            narrow = {n: np.asarray(c.narrow()) for n, c in self._wide_constants.items()}
+            doubles = {n: np.asarray(c.doubles()) for n, c in self._extended_constants.items()}
         fits = all(
-            SMALLEST < abs(narrow[index]) < LARGEST or constant.mantissa == 0
-            for index, constant in self._wide_constants.items()
+            SMALLEST < abs(doubles[index]) < LARGEST or constant.mantissa == 0
+            for index, constant in self._extended_constants.items()
         )
-        return narrow if fits else None
+        return doubles if fits else None
 
     def _given(self, inputs: Sequence[Array], dtype: Any, size: int) -> tuple[Plan, list[Array]]:
         """The plan and its given values. What the parameters alone fix is computed beforehand."""
@@ -135,7 +136,7 @@ class Evaluator:
         return output
 
     def _careful(self, inputs: list[Array], remarks: Remarks | None) -> Array:
-        values, vanishing, infinite = wide.run(self.program, self._wide_constants, inputs)
+        values, vanishing, infinite = extended.run(self.program, self._extended_constants, inputs)
         asked = ~np.any(np.isnan(inputs), axis=0)
         at_end = (inputs[0] == 0) | np.isinf(inputs[0])
         # Saturated arithmetic cannot tell how infinities compete, so only a limit is trusted there.

@@ -10,15 +10,16 @@ import mpmath
 import numpy as np
 from sympy import Symbol
 
-from selfsim._errors import InputError, NoSolutionError, excerpt, warn
+from selfsim._base.errors import InputError, NoSolutionError, excerpt, warn
 from selfsim._formula.formula import Formula
 from selfsim._kernels import precise
 from selfsim._kernels.diagnosis import explain
 from selfsim._kernels.evaluator import Evaluator, Remarks
 from selfsim._kernels.scalar import scalar_function
 from selfsim._kernels.short import short_array_function
-from selfsim._numbers import Array, exact, own_context
-from selfsim._reading.values import is_sequence, to_expr
+from selfsim._numbers.contexts import own_context
+from selfsim._numbers.decimals import Array, exact
+from selfsim._series.arguments import is_sequence, to_expr
 
 
 def bind(evaluator: Evaluator, given: Sequence[Any], named: Mapping[str, Any]) -> Sequence[Any]:
@@ -134,19 +135,16 @@ def _in_mpmath(evaluator: Evaluator, /, *given: Any, **named: Any) -> Any:
 class Kernel(functools.partial):  # type: ignore[type-arg]
     """k(x, *parameters sorted by name). It is a partial so that a call passes no Python frame."""
 
-    _evaluator: Evaluator
-    _backend: str
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return make_kernel, (self._evaluator.formula, self._backend)
+    formula: Formula
+    backend: str
 
     def __repr__(self) -> str:
-        arguments = ", ".join(map(str, self._evaluator.arguments))
-        return f"<selfsim {self._backend} kernel({arguments})>"
+        arguments = ", ".join(map(str, (self.formula.variable, *self.formula.parameters)))
+        return f"<selfsim {self.backend} kernel({arguments})>"
 
 
 def make_kernel(formula: Formula, backend: str) -> Kernel:
-    """Compile a formula for numpy or mpmath. Stored kernels name this function."""
+    """Compile a formula for numpy or mpmath."""
     return kernel_of(Evaluator(formula, (formula.variable, *formula.parameters)), backend)
 
 
@@ -158,6 +156,6 @@ def kernel_of(evaluator: Evaluator, backend: str) -> Kernel:
         function = short_array_function(evaluator.program, evaluator.constants, function)
         function = scalar_function(evaluator.program, evaluator.constants, function)
     kernel = Kernel(function)
-    kernel._evaluator, kernel._backend = evaluator, backend
+    kernel.formula, kernel.backend = evaluator.formula, backend
     kernel.__name__ = "selfsim_kernel"  # type: ignore[attr-defined]
     return kernel

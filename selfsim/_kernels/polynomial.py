@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._numbers import Array, own_context
+from selfsim._numbers.contexts import own_context
+from selfsim._numbers.decimals import Array
 
 TOLERATED = 64.0  # how much cancellation plain Horner may suffer
 _DOUBLED = 1e14  # and how much the compensated rule may

@@ -5,10 +5,10 @@ from typing import Any
 
 from sympy import Expr
 
-from selfsim._errors import NoSolutionError
-from selfsim._kernels.lambert import BRANCH_TOLERANCE
+from selfsim._base.errors import NoSolutionError
 from selfsim._kernels.program import VARIABLE, Program
-from selfsim._numbers import own_context
+from selfsim._numbers.contexts import own_context
+from selfsim._special.lambert import BRANCH_TOLERANCE
 
 Number = Any  # mpmath ships no types
 

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._errors import InputError, excerpt
+from selfsim._base.errors import InputError, excerpt
 from selfsim._formula.formula import Formula, Step
-from selfsim._formula.procedure import Call
+from selfsim._formula.special_function import Call
 from selfsim._kernels.polynomial import Polynomial
-from selfsim._numbers import common_step, exact
+from selfsim._numbers.decimals import exact
+from selfsim._numbers.powers import common_step
 
 CONSTANT, PARAMETER, VARIABLE = range(3)  # what the value of an instruction changes with
 
@@ -40,7 +41,7 @@ class Instruction(NamedTuple):
     operation: str  # input, number, call, polynomial, or a function in operations.py
     operands: tuple[int, ...]  # earlier instructions
     level: int
-    detail: Any = None  # the sympy number, the procedure or the polynomial
+    detail: Any = None  # the sympy number, the special function or the polynomial
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class _Lowering:
         if expr.is_Mul or expr.is_Pow:
             return self.product(sympy.Mul.make_args(expr))
         if isinstance(expr, Call):
-            return self.emit("call", *map(self.lower, expr.args), detail=expr.procedure)
+            return self.emit("call", *map(self.lower, expr.args), detail=expr.special)
         if isinstance(expr, sympy.exp):
             return self.exponential(expr.args[0])
         if expr.func in FUNCTIONS and len(expr.args) == 1:

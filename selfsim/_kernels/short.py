@@ -7,7 +7,7 @@ import numpy as np
 
 from selfsim._kernels.blocks import Plan
 from selfsim._kernels.program import VARIABLE, Program
-from selfsim._numbers import Array
+from selfsim._numbers.decimals import Array
 
 _LONGEST = 4_096
 _REAL = np.dtype(float)

@@ -13,7 +13,7 @@ import numpy as np
 
 from selfsim._kernels.operations import numpy_function
 from selfsim._kernels.program import VARIABLE, Program
-from selfsim._numbers import Array
+from selfsim._numbers.decimals import Array
 
 _CELL_BITS, _DEGREE = 10, 4
 _SHIFT = 52 - _CELL_BITS
@@ -59,7 +59,7 @@ def _sampled(program: Program, known: Mapping[int, Array], nodes: Array) -> tupl
     return values[program.result], steady
 
 
-class Table:
+class PiecewiseFit:
     """Coefficients by degree and cell. Cells with no fit, and the two at the ends, hold nan."""
 
     def __init__(self, program: Program, known: Mapping[int, Array], octaves: range) -> None:
@@ -95,16 +95,16 @@ class Table:
         return np.flatnonzero(np.isnan(output))
 
 
-class Tables:
+class Tabulator:
     """Makes a table where one pays, and keeps the last for the next call."""
 
     def __init__(self, program: Program) -> None:
         operations = [i.operation for i in program.instructions if i.level == VARIABLE]
         cost = sum(_COSTS.get(operation, 1) for operation in operations)
         self.program, self.pays = program, cost >= 3 and "call" not in operations
-        self._last: tuple[object, Table | None] = None, None
+        self._last: tuple[object, PiecewiseFit | None] = None, None
 
-    def table(self, known: Mapping[int, Array], x: Array) -> Table | None:
+    def table(self, known: Mapping[int, Array], x: Array) -> PiecewiseFit | None:
         """`known` holds the values that do not change with x."""
         octaves = _crowded_octaves(x) if self.pays and x.size >= _LEAST_POINTS else None
         if octaves is None:
@@ -112,7 +112,7 @@ class Tables:
         wanted = octaves, [float(value) for value in known.values()]
         key, table = self._last  # read and written whole, since threads share it
         if key != wanted:
-            table = Table(self.program, known, octaves)
+            table = PiecewiseFit(self.program, known, octaves)
             table = table if np.isnan(table.coefficients[0]).mean() < 0.6 else None
             self._last = wanted, table
         return table

@@ -9,13 +9,13 @@ import warnings
 import zipfile
 from typing import Any
 
-from selfsim._errors import InputError, excerpt
-from selfsim._limits import MAX_CHARACTERS, MAX_TERMS
-from selfsim._notation import GREEK
-from selfsim._reading.arithmetic import CONSTANTS
-from selfsim._reading.cells import Cell
-from selfsim._reading.headers import find_header
-from selfsim._reading.rows import Row
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
+from selfsim._numbers.symbols import GREEK
+from selfsim._reading.tables.cells import Cell
+from selfsim._reading.tables.headers import find_header
+from selfsim._reading.tables.rows import Cells
+from selfsim._reading.text.arithmetic import CONSTANTS
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -93,9 +93,9 @@ def _cell_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _sheet_rows(sheet: Any) -> list[Row]:
+def _sheet_rows(sheet: Any) -> list[Cells]:
     sheet.reset_dimensions()  # some programs store a wrong size
-    rows, cells = list[Row](), 0
+    rows, cells = list[Cells](), 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(values) + 1
         if len(rows) > MAX_TERMS + 100 or cells > _MAX_CELLS:
@@ -108,7 +108,7 @@ def _sheet_rows(sheet: Any) -> list[Row]:
     return rows
 
 
-def _sheets(content: bytes) -> dict[str, list[Row]]:
+def _sheets(content: bytes) -> dict[str, list[Cells]]:
     try:
         import openpyxl
     except ImportError:
@@ -132,7 +132,7 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
         ) from None
 
 
-def spreadsheet_rows(content: bytes, sheet: str | None) -> list[Row]:
+def spreadsheet_rows(content: bytes, sheet: str | None) -> list[Cells]:
     """The cells of the named sheet, or of the only one that holds a series."""
     sheets = {name: rows for name, rows in _sheets(content).items() if rows}
     headed = [name for name, rows in sheets.items() if find_header(rows)]

@@ -8,21 +8,23 @@ from functools import cmp_to_key
 from typing import Any
 
 import sympy
-from sympy import Expr, S
+from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError, excerpt, warn
-from selfsim._limits import MAX_CHARACTERS
-from selfsim._numbers import compare_powers, exact_power, real_part, sign_of
-from selfsim._reading import arithmetic, files
-from selfsim._reading.calls import NOUGHT, BigO, Dots
-from selfsim._reading.cells import is_numeric
-from selfsim._reading.pasted import mended
+from selfsim._base.errors import InputError, excerpt, warn
+from selfsim._numbers.decimals import exact_power
+from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
+from selfsim._numbers.powers import compare_powers, real_part, sign_of
+from selfsim._numbers.symbols import to_symbol
+from selfsim._reading import files
 from selfsim._reading.precision import written_precisions
-from selfsim._reading.rows import Row, split_table
-from selfsim._reading.statement import Statement, parse_statement
-from selfsim._reading.table import Table, read_table
+from selfsim._reading.tables.cells import is_numeric
+from selfsim._reading.tables.columns import Columns, read_table
+from selfsim._reading.tables.rows import Cells, split_table
 from selfsim._reading.terms import Terms, collect, find_variable, trend
-from selfsim._reading.values import to_expr, to_exprs, to_symbol
+from selfsim._reading.text import arithmetic
+from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
+from selfsim._reading.text.pasted import mended
+from selfsim._reading.text.statement import Statement, parse_expression, parse_statement
 
 _POWER_KEYS = ("powers", "power", "exponents", "orders")
 _ABOUT = "say about=0 or about='oo' (--about)"
@@ -32,21 +34,10 @@ _ABOUT = "say about=0 or about='oo' (--about)"
 class Options:
     """What settles an ambiguous input."""
 
-    variable: Any = None
-    about: Any = None
+    variable: str | Symbol | None = None
+    direction: int = 0  # 1 for a series at small x, -1 at large x, 0 if not said
     decimal: str | None = None
-    columns: Any = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {excerpt(self.decimal)}")
-
-    @property
-    def direction(self) -> int:
-        point = None if self.about is None else to_expr(self.about, "about", infinite=True)
-        if point not in (None, S.Zero, S.Infinity):
-            raise InputError("about must be 0 or 'oo'; write a series about x0 in powers of x - x0")
-        return 0 if point is None else 1 if point == 0 else -1
+    columns: Sequence[str | int] | None = None
 
 
 def _direction_of_rows(powers: Sequence[Expr]) -> int:
@@ -90,7 +81,7 @@ def _from_items(items: list[Any], options: Options) -> Terms:
     flat = [part for item in items for part in item] if paired else items
     if not all(isinstance(v, Expr) and not v.has(BigO, Dots, sympy.oo) for v in flat):
         raise InputError("a list must hold coefficients, or pairs of a power and a coefficient")
-    flat = [value.xreplace({NOUGHT: S.Zero}) for value in flat]
+    flat = [value.xreplace({TYPED_ZERO: S.Zero}) for value in flat]
     if paired:
         return _listed(
             flat[1::2],
@@ -121,7 +112,7 @@ def _from_statement(statement: Statement, options: Options) -> Terms:
     )
 
 
-def _from_rows(rows: Sequence[Row], delimiter: str, options: Options) -> Terms:
+def _from_rows(rows: Sequence[Cells], delimiter: str, options: Options) -> Terms:
     table = read_table(rows, delimiter, options.decimal, options.columns)
     powers = table.powers
     if options.direction < 0 and powers == list(range(len(powers))):
@@ -140,6 +131,26 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+def _json_entries(values: Any, what: str, nested: bool = False) -> list[Any]:
+    """A JSON array of numbers or formulas, all of which are still text."""
+    if not isinstance(values, list):
+        raise InputError(f"the {what}s must be a list or an array, not {excerpt(repr(values))}")
+    if len(values) > MAX_TERMS:
+        raise InputError(f"the list of {what}s is past the limit of {MAX_TERMS:,} terms")
+    entries = []
+    for index, value in enumerate(values):
+        if not isinstance(value, str | list if nested else str):
+            raise InputError(f"{what} {index} must be a number or text, not {excerpt(value)}")
+        try:
+            is_text = isinstance(value, str)
+            entries.append(
+                parse_expression(value.strip()) if is_text else _json_entries(value, what)
+            )
+        except InputError as error:
+            raise InputError(f"{what} {index}, {excerpt(value, 30)!r}: {error}") from None
+    return entries
+
+
 def _from_json(text: str, options: Options) -> Terms:
     try:
         data = json.loads(
@@ -154,26 +165,21 @@ def _from_json(text: str, options: Options) -> Terms:
     if isinstance(data, list) and data and all(isinstance(item, dict) for item in data):
         data = {f"{key}s": [item.get(key) for item in data] for key in ("coefficient", "power")}
     elif isinstance(data, list):
-        items = [
-            to_exprs(v, "entry") if isinstance(v, list) else to_expr(v, f"entry {n}")
-            for n, v in enumerate(data)
-        ]
-        return _from_items(items, options)
+        return _from_items(_json_entries(data, "entry", nested=True), options)
     options = replace(options, variable=options.variable or data.get("variable"))
     if "coefficients" not in data and isinstance(data.get("series"), str):  # selfsim's own output
         return _from_statement(parse_statement(data["series"]), options)
     if "coefficients" not in data:
         raise InputError('the JSON object needs the key "coefficients"')
-    coefficients = to_exprs(data["coefficients"], "coefficient")
+    coefficients = _json_entries(data["coefficients"], "coefficient")
     data["powers"] = next((data[key] for key in _POWER_KEYS if data.get(key) is not None), None)
     if data["powers"] is None:
         for key, value in data.items():
             if key != "coefficients" and (isinstance(value, list) or is_numeric(str(value))):
                 warn(f'the JSON key "{excerpt(key)}" is ignored, and the powers are 0, 1, 2, ...')
         return _from_items(list(coefficients), options)
-    powers = [
-        exact_power(arithmetic.exponent_of_variable(p)) for p in to_exprs(data["powers"], "power")
-    ]
+    written = _json_entries(data["powers"], "power")
+    powers = [exact_power(arithmetic.exponent_of_variable(power)) for power in written]
     if len(powers) != len(coefficients):
         raise InputError(f"there are {len(coefficients)} coefficients but {len(powers)} powers")
     return _listed(coefficients, powers, options, trend(powers))
@@ -225,7 +231,7 @@ def read_file(source: Any, options: Options, encoding: str | None, sheet: str | 
     return terms
 
 
-def read_columns(source: Any, decimal: str | None, encoding: str | None) -> Table:
+def read_columns(source: Any, decimal: str | None, encoding: str | None) -> Columns:
     """The first two columns of a file, as they stand."""
     content = files.load(source)
     assert isinstance(content, bytes)

@@ -10,13 +10,14 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError, excerpt, warn
-from selfsim._limits import MAX_TERMS
-from selfsim._numbers import compare_powers, exact_power, real_part, sign_of
-from selfsim._reading import arithmetic
-from selfsim._reading.calls import NOUGHT, BigO, Dots
+from selfsim._base.errors import InputError, excerpt, warn
+from selfsim._numbers.decimals import exact_power
+from selfsim._numbers.limits import MAX_TERMS
+from selfsim._numbers.powers import compare_powers, real_part, sign_of
+from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.precision import Precisions
-from selfsim._reading.values import to_symbol
+from selfsim._reading.text import arithmetic
+from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 
 Monomial = tuple[Expr, Expr]  # coefficient, power
 _REMAINDER, _DOTS = sympy.Dummy("O"), sympy.Dummy("dots")  # coefficients that mark a tail
@@ -202,7 +203,7 @@ def collect(
     expanded = [_monomials(term, x) for term in terms]
     merged = _merged([monomial for monomials in expanded for monomial in monomials])
     tails = [p for c, p in merged if c.has(_REMAINDER)]
-    known = {p: c.xreplace({NOUGHT: S.Zero}) for c, p in merged if not c.has(_REMAINDER, _DOTS)}
+    known = {p: c.xreplace({TYPED_ZERO: S.Zero}) for c, p in merged if not c.has(_REMAINDER, _DOTS)}
     if not known and not tails:
         raise InputError("the series has no terms")
     powers = sorted(known, key=cmp_to_key(compare_powers))

@@ -5,9 +5,9 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from selfsim._errors import InputError, excerpt
-from selfsim._numbers import same_symbols
-from selfsim._reading.values import to_expr, to_symbol
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.symbols import same_symbols, to_symbol
+from selfsim._series.arguments import to_expr
 
 
 def find_symbol(key: Any, symbols: Sequence[Symbol]) -> Symbol:

@@ -10,12 +10,14 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from selfsim._errors import InputError, excerpt
-from selfsim._limits import MAX_TERMS
-from selfsim._numbers import compare_powers, exact, exact_power
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import exact, exact_power
+from selfsim._numbers.limits import MAX_TERMS
+from selfsim._numbers.powers import compare_powers
+from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.precision import written_precisions
 from selfsim._reading.terms import Terms
-from selfsim._reading.values import is_sequence, to_exprs, to_symbol
+from selfsim._series.arguments import is_sequence, to_exprs
 
 
 def direction_of(powers: Sequence[Expr]) -> int:

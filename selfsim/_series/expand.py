@@ -7,8 +7,8 @@ from functools import partial
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError, excerpt
-from selfsim._numbers import NOT_FINITE, exact
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._series.expansion import Expansion, TooFewTerms
 
 
@@ -62,7 +62,7 @@ def expand(expr: Expr, known: Mapping[Symbol, Expansion], count: int) -> Expansi
         return product
     if expr.is_Pow:
         base, exponent = parts
-        if exponent.horizon is None and set(exponent.terms) <= {S.Zero}:
+        if exponent.truncation is None and set(exponent.terms) <= {S.Zero}:
             return base.power(exponent.terms.get(S.Zero, S.Zero), count)
         return base.log(count).times(exponent, count).exp(count)
     if isinstance(expr, sympy.exp):
@@ -85,7 +85,7 @@ def expand_until(
             result = attempt(length)
         except TooFewTerms:
             continue
-        if result.horizon is None or enough(result) or result == previous:
+        if result.truncation is None or enough(result) or result == previous:
             return result
         previous = result
     return attempt(count) if previous is None else previous
@@ -108,7 +108,7 @@ def limit_of(
         result = expand_until(
             partial(expansion, {symbol: approach}),
             1,
-            lambda e: bool(e.terms) or (e.horizon is not None and e.horizon.admits(S.Zero)),
+            lambda e: bool(e.terms) or (e.truncation is not None and e.truncation.admits(S.Zero)),
         )
         if result.terms and next(iter(result.terms)).is_negative:
             return sympy.zoo

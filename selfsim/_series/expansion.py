@@ -11,14 +11,14 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S
 
-from selfsim._errors import InputError
-from selfsim._numbers import compare_powers
-from selfsim._series.normal_form import tidy
+from selfsim._base.errors import InputError
+from selfsim._numbers.powers import compare_powers
+from selfsim._series.normal_form import normal_form
 
 _by_size = cmp_to_key(compare_powers)
 
 
-class Horizon(NamedTuple):
+class Truncation(NamedTuple):
     """The terms below `power` are known, and those at it too if `inclusive`."""
 
     power: Expr
@@ -27,33 +27,35 @@ class Horizon(NamedTuple):
     def admits(self, power: Expr) -> bool:
         return compare_powers(power, self.power) < self.inclusive
 
-    def shifted(self, by: Expr) -> Horizon:
-        return Horizon(self.power + by, self.inclusive)
+    def shifted(self, by: Expr) -> Truncation:
+        return Truncation(self.power + by, self.inclusive)
 
 
 class TooFewTerms(InputError):
     """Every known term has cancelled, so the leading one is unknown."""
 
 
-def _nearest(*horizons: Horizon | None) -> Horizon | None:
-    known = [horizon for horizon in horizons if horizon is not None]
+def _nearest(*truncations: Truncation | None) -> Truncation | None:
+    known = [truncation for truncation in truncations if truncation is not None]
     return min(known, key=lambda h: (_by_size(h.power), h.inclusive), default=None)
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """Nonzero coefficients by rising power. Without a horizon the sum is exact.
+    """Nonzero coefficients by rising power. Without a truncation the sum is exact.
 
-    Operations that would give endless terms stop after `count`, and move the horizon there.
+    Operations that would give endless terms stop after `count`, and move the truncation there.
     """
 
     terms: Mapping[Expr, Expr]
-    horizon: Horizon | None = None
+    truncation: Truncation | None = None
 
     @staticmethod
-    def of(terms: Mapping[Expr, Expr], horizon: Horizon | None = None) -> Expansion:
-        kept = (p for p, c in terms.items() if c != 0 and (horizon is None or horizon.admits(p)))
-        return Expansion({power: terms[power] for power in sorted(kept, key=_by_size)}, horizon)
+    def of(terms: Mapping[Expr, Expr], truncation: Truncation | None = None) -> Expansion:
+        kept = (
+            p for p, c in terms.items() if c != 0 and (truncation is None or truncation.admits(p))
+        )
+        return Expansion({power: terms[power] for power in sorted(kept, key=_by_size)}, truncation)
 
     @staticmethod
     def constant(value: Expr) -> Expansion:
@@ -62,13 +64,14 @@ class Expansion:
     @staticmethod
     def total(parts: Iterable[Expansion]) -> Expansion:
         sums: dict[Expr, list[Expr]] = {}
-        horizon = None
+        truncation = None
         for part in parts:
-            horizon = _nearest(horizon, part.horizon)
+            truncation = _nearest(truncation, part.truncation)
             for power, coefficient in part.terms.items():
                 sums.setdefault(power, []).append(coefficient)
         return Expansion.of(
-            {p: tidy(sympy.Add(*cs)) if len(cs) > 1 else cs[0] for p, cs in sums.items()}, horizon
+            {p: normal_form(sympy.Add(*cs)) if len(cs) > 1 else cs[0] for p, cs in sums.items()},
+            truncation,
         )
 
     def cut(self, count: int) -> Expansion:
@@ -76,58 +79,58 @@ class Expansion:
         powers = list(self.terms)
         for index in range(count, len(powers)):
             if index == 0 or compare_powers(powers[index], powers[index - 1]):
-                return Expansion.of(self.terms, Horizon(powers[index], False))
+                return Expansion.of(self.terms, Truncation(powers[index], False))
         return self
 
     def scaled(self, factor: Expr, shift: Expr = S.Zero) -> Expansion:
         terms = {power + shift: factor * value for power, value in self.terms.items()}
-        return Expansion.of(terms, self.horizon and self.horizon.shifted(shift))
+        return Expansion.of(terms, self.truncation and self.truncation.shifted(shift))
 
-    def _error_of_product(self, other: Expansion) -> Horizon | None:
-        if self.horizon is None:
+    def _error_of_product(self, other: Expansion) -> Truncation | None:
+        if self.truncation is None:
             return None
         if other.terms:
-            return self.horizon.shifted(next(iter(other.terms)))
-        return other.horizon and self.horizon.shifted(other.horizon.power)
+            return self.truncation.shifted(next(iter(other.terms)))
+        return other.truncation and self.truncation.shifted(other.truncation.power)
 
     def times(self, other: Expansion, count: int) -> Expansion:
-        horizon = _nearest(self._error_of_product(other), other._error_of_product(self))
+        truncation = _nearest(self._error_of_product(other), other._error_of_product(self))
         sums: dict[Expr, list[Expr]] = {}
         for p, a in self.terms.items():
             for q, b in other.terms.items():
                 power = p + q
-                if horizon is not None and not horizon.admits(power):
+                if truncation is not None and not truncation.admits(power):
                     break
                 sums.setdefault(power, []).append(a * b)
         if len(self.terms) == 1 or len(other.terms) == 1:
-            return Expansion.of({p: cs[0] for p, cs in sums.items()}, horizon)
+            return Expansion.of({p: cs[0] for p, cs in sums.items()}, truncation)
         terms: dict[Expr, Expr] = {}
         for power in sorted(sums, key=_by_size):  # late terms are the longest, and rarely wanted
             if len(terms) > count and compare_powers(power, next(reversed(terms))):
-                horizon = Horizon(power, False)
+                truncation = Truncation(power, False)
                 break
-            if (coefficient := tidy(sympy.Add(*sums[power]))) != 0:
+            if (coefficient := normal_form(sympy.Add(*sums[power]))) != 0:
                 terms[power] = coefficient
-        return Expansion.of(terms, horizon).cut(count)
+        return Expansion.of(terms, truncation).cut(count)
 
     def factored(self) -> tuple[Expr, Expr, Expansion]:
         """(a, p, small) such that the sum is a t**p (1 + small)."""
         if not self.terms:
             raise TooFewTerms("the series has no nonzero term to divide by")
         power, leading = next(iter(self.terms.items()))
-        rest = {p - power: tidy(c / leading) for p, c in self.terms.items() if p != power}
+        rest = {p - power: normal_form(c / leading) for p, c in self.terms.items() if p != power}
         return (
             leading,
             power,
-            Expansion(rest, self.horizon and self.horizon.shifted(-power))._small(),
+            Expansion(rest, self.truncation and self.truncation.shifted(-power))._small(),
         )
 
     def split_constant(self) -> tuple[Expr, Expansion]:
         """(c, small) such that the sum is c + small."""
-        if self.horizon is not None and not self.horizon.admits(S.Zero):
+        if self.truncation is not None and not self.truncation.admits(S.Zero):
             raise TooFewTerms("the constant term of the series is not known")
         rest = {power: value for power, value in self.terms.items() if power != 0}
-        return self.terms.get(S.Zero, S.Zero), Expansion(rest, self.horizon)._small()
+        return self.terms.get(S.Zero, S.Zero), Expansion(rest, self.truncation)._small()
 
     def _small(self) -> Expansion:
         if self.terms and compare_powers(next(iter(self.terms)), S.Zero) <= 0:
@@ -139,16 +142,16 @@ class Expansion:
 
     def _recur(self, weight: Callable[[Expr, Expr], Expr], count: int) -> Expansion:
         """The sum with r_0 = 1 and r_p = sum over q of weight(p, q) self_q r_(p-q)."""
-        result, horizon = {S.Zero: S.One}, self.horizon
+        result, truncation = {S.Zero: S.One}, self.truncation
         queue, seen = [_by_size(power) for power in self.terms], set(self.terms)
         for visited in range(count + 1):
             if not queue:
                 break
             p = heapq.heappop(queue).obj  # type: ignore[attr-defined]
-            if horizon is not None and not horizon.admits(p):
+            if truncation is not None and not truncation.admits(p):
                 break
             if visited == count:
-                horizon = Horizon(p, False)
+                truncation = Truncation(p, False)
                 break
             parts = []
             for q, value in self.terms.items():
@@ -157,8 +160,8 @@ class Expansion:
                 if (later := p + q) not in seen:
                     seen.add(later)
                     heapq.heappush(queue, _by_size(later))
-            result[p] = tidy(sympy.Add(*parts) / p)
-        return Expansion.of(result, horizon)
+            result[p] = normal_form(sympy.Add(*parts) / p)
+        return Expansion.of(result, truncation)
 
     def power(self, exponent: Expr, count: int) -> Expansion:
         if exponent.is_Integer and 0 < exponent <= 16:
@@ -166,7 +169,7 @@ class Expansion:
             for _ in range(exponent - 1):
                 result = result.times(self, count)
             return result
-        if not self.terms and self.horizon is None and exponent.is_positive:
+        if not self.terms and self.truncation is None and exponent.is_positive:
             return self
         leading, power, small = self.factored()
         binomial = small._recur(lambda p, q: (exponent + 1) * q - p, count)
@@ -183,10 +186,10 @@ class Expansion:
                 "the logarithm of a series that does not start with a constant is not a sum of "
                 "powers; divide by the leading power first"
             )
-        slope = Expansion({p: p * c for p, c in small.terms.items()}, small.horizon)
+        slope = Expansion({p: p * c for p, c in small.terms.items()}, small.truncation)
         ratio = slope.times(small._recur(lambda p, q: -p, count), count)
-        terms = {p: tidy(c / p) for p, c in ratio.terms.items()}
-        return Expansion.of({S.Zero: sympy.log(leading), **terms}, ratio.horizon)
+        terms = {p: normal_form(c / p) for p, c in ratio.terms.items()}
+        return Expansion.of({S.Zero: sympy.log(leading), **terms}, ratio.truncation)
 
     def taylor(self, coefficients: Iterable[Expr], count: int) -> Expansion:
         """The sum of coefficients[k] * self**k, for a small self."""
@@ -196,5 +199,5 @@ class Expansion:
             power = power.times(self, count)
             if not power.terms:
                 break
-        rest = Horizon(next(iter(power.terms)), False) if power.terms else power.horizon
-        return Expansion.total([*parts, Expansion({}, _nearest(rest, self.horizon))]).cut(count)
+        rest = Truncation(next(iter(power.terms)), False) if power.terms else power.truncation
+        return Expansion.total([*parts, Expansion({}, _nearest(rest, self.truncation))]).cut(count)

@@ -52,7 +52,7 @@ def _lowest_terms(expr: Expr) -> Expr:
     return sympy.cancel(expr)
 
 
-def tidy(coefficient: Expr) -> Expr:
+def normal_form(coefficient: Expr) -> Expr:
     if coefficient.is_Atom:
         return coefficient
     if any(p.base.is_Add and p.exp.is_negative for p in coefficient.atoms(sympy.Pow)):

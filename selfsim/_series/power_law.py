@@ -6,9 +6,10 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from selfsim._errors import InputError, excerpt
-from selfsim._numbers import exact_power, same_symbols
-from selfsim._reading.values import to_expr
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import exact_power
+from selfsim._numbers.symbols import same_symbols
+from selfsim._series.arguments import to_expr
 from selfsim._series.series import Series
 
 
@@ -48,7 +49,7 @@ def _from_formula(formula: Expr, series: Series) -> PowerLaw:
             raise InputError(f"the limit {excerpt(formula)} does not hold the variable {x}")
         return PowerLaw(amplitude, 0)
     base, exponent = varying.as_base_exp()
-    if base == series._frame.base and not exponent.has(x):
+    if base == series.about.base and not exponent.has(x):
         return PowerLaw(amplitude, exponent)
     if base.is_Add and not base.diff(x).has(x) and not exponent.has(x):
         point = -base.xreplace({x: sympy.S.Zero}) / base.diff(x)

@@ -10,28 +10,23 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError, excerpt
-from selfsim._limits import MAX_EXPANSION_TERMS, whole_number
-from selfsim._numbers import (
-    NOT_FINITE,
-    as_decimal,
-    decimal_digits,
-    exact,
-    exact_power,
-    same_symbols,
-)
-from selfsim._operators import Operators
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
+from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
+from selfsim._numbers.symbols import same_symbols
+from selfsim._reading.precision import Precisions
 from selfsim._reading.sources import Options, read_file, read_text
 from selfsim._reading.terms import Terms, read_expr
-from selfsim._reading.values import is_sequence, to_expr, to_exprs
+from selfsim._series.arguments import is_sequence, reading_options, to_expr, to_exprs
 from selfsim._series.assignments import assignments, new_variable, resolve
 from selfsim._series.checks import direction_of, is_zero, listed_terms
 from selfsim._series.expand import expand, expand_until
-from selfsim._series.expansion import Expansion, Horizon
-from selfsim._series.frame import Frame
-from selfsim._series.normal_form import tidy
+from selfsim._series.expansion import Expansion, Truncation
+from selfsim._series.normal_form import normal_form
+from selfsim._series.operators import Operators
+from selfsim._series.point import ExpansionPoint
 from selfsim._series.substitution import in_new_variable, with_values
-from selfsim._series.writing import as_latex, as_printed, as_text
+from selfsim._series.writing import as_latex, as_printed, as_terms, as_text
 
 
 class Series(Operators):
@@ -48,6 +43,12 @@ class Series(Operators):
     >>> print(ss.Series.parse("1 + x + O(x^2)") * "(1 - x)^-3")
     1 + 4*x + O(x**2)
     """
+
+    _coefficients: tuple[Expr, ...]
+    _powers: tuple[Expr, ...]
+    about: ExpansionPoint
+    truncation: Truncation
+    precisions: Precisions
 
     __array_ufunc__ = None  # numpy scalars then defer to the reflected operators
 
@@ -77,12 +78,12 @@ class Series(Operators):
             pairs = [(same_symbols(c, own), same_symbols(p, own)) for c, p in pairs]
         self._coefficients = tuple(c for c, _ in pairs)
         self._powers = tuple(p for _, p in pairs)
-        self._precisions = terms.precisions
-        self._frame = Frame(terms.variable, terms.base, terms.direction)
+        self.precisions = terms.precisions
+        self.about = ExpansionPoint(terms.variable, terms.base, terms.direction)
         if terms.remainder is None:
-            self._horizon = Horizon(terms.powers[-1], True)
+            self.truncation = Truncation(terms.powers[-1], True)
         else:
-            self._horizon = Horizon(terms.remainder, False)
+            self.truncation = Truncation(terms.remainder, False)
 
     @classmethod
     def _from_terms(cls, terms: Terms) -> Series:
@@ -91,34 +92,46 @@ class Series(Operators):
         return series
 
     @classmethod
-    def _build(cls, pairs: Sequence[tuple[Expr, Expr]], frame: Frame, end: Horizon) -> Series:
+    def from_pairs(
+        cls, pairs: Sequence[tuple[Expr, Expr]], about: ExpansionPoint, end: Truncation
+    ) -> Series:
+        """From (coefficient, power) pairs that are already in order.
+
+        :meta private:
+        """
         pairs = [*pairs, (S.Zero, end.power)]
         coefficients, powers = [c for c, _ in pairs], [p for _, p in pairs]
         remainder = None if end.inclusive else end.power
         return cls._from_terms(
-            Terms(coefficients, powers, frame.variable, frame.base, frame.direction, remainder)
+            Terms(coefficients, powers, about.variable, about.base, about.direction, remainder)
         )
 
     def _passing_precision(self, derived: Series) -> Series:
         """A series made from this one is known no better."""
-        derived._precisions = self._precisions
+        derived.precisions = self.precisions
         return derived
 
     @classmethod
-    def _from_expansion(
+    def from_expansion(
         cls,
         expansion: Expansion,
-        frame: Frame,
+        about: ExpansionPoint,
         digits: int | None,
         hidden: Mapping[Symbol, Expr] | None = None,
     ) -> Series:
-        sign = frame.direction
+        """With decimals of so many `digits`, and values in place of the `hidden` symbols.
+
+        :meta private:
+        """
+        sign = about.direction
         pairs = [
-            (as_decimal(tidy(c), digits).xreplace(hidden or {}), sign * p)
+            (as_decimal(normal_form(c), digits).xreplace(hidden or {}), sign * p)
             for p, c in expansion.terms.items()
         ]
-        end = expansion.horizon or Horizon(next(reversed(list(expansion.terms)), S.Zero), True)
-        return cls._build(pairs, frame, Horizon(sign * end.power, end.inclusive))
+        end = expansion.truncation or Truncation(
+            next(reversed(list(expansion.terms)), S.Zero), True
+        )
+        return cls.from_pairs(pairs, about, Truncation(sign * end.power, end.inclusive))
 
     @classmethod
     def parse(
@@ -140,7 +153,7 @@ class Series(Operators):
         """
         if not isinstance(text, str):
             raise InputError(f"Series.parse takes text, not {excerpt(repr(text))}")
-        return cls._from_terms(read_text(text, Options(variable, about, decimal, columns)))
+        return cls._from_terms(read_text(text, reading_options(variable, about, decimal, columns)))
 
     @classmethod
     def read(
@@ -160,7 +173,7 @@ class Series(Operators):
         >>> Series.read(io.BytesIO(b"Power;Coefficient\r\n1;-0,75\r\n0;1"))
         Series('1 - 0.75*x + ...', variable='x')
         """
-        options = Options(variable, about, decimal, columns)
+        options = reading_options(variable, about, decimal, columns)
         return cls._from_terms(read_file(file, options, encoding, sheet))
 
     @classmethod
@@ -190,30 +203,24 @@ class Series(Operators):
     @property
     def variable(self) -> Symbol:
         """The variable."""
-        return self._frame.variable
+        return self.about.variable
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         """The other symbols, sorted by name."""
-        parts = (*self._coefficients, *self._powers, self._frame.base)
+        parts = (*self._coefficients, *self._powers, self.about.base)
         symbols = {symbol for part in parts for symbol in part.free_symbols} - {self.variable}
         return tuple(sorted(symbols, key=lambda symbol: symbol.name))
 
     @property
     def remainder(self) -> Expr | None:
         """The power in the O(...) term, if the series has one."""
-        return None if self._horizon.inclusive else self._horizon.power
+        return None if self.truncation.inclusive else self.truncation.power
 
     @property
     def expr(self) -> Expr:
         """The plain sum of the known terms."""
-        return sympy.Add(*map(self._term, range(len(self))))
-
-    def _term(self, index: int) -> Expr:
-        coefficient, power = self._coefficients[index], self._frame.base ** self._powers[index]
-        if power.is_Add and coefficient.is_Number and coefficient != 1:
-            return sympy.Mul(coefficient, power, evaluate=False)  # keep 2*(x - 1) whole
-        return coefficient * power
+        return sympy.Add(*as_terms(self))
 
     def __len__(self) -> int:
         return len(self._coefficients)
@@ -228,7 +235,7 @@ class Series(Operators):
             return self
         pairs = list(zip(self._coefficients[:terms], self._powers, strict=False))
         return self._passing_precision(
-            self._build(pairs, self._frame, Horizon(self._powers[terms], False))
+            self.from_pairs(pairs, self.about, Truncation(self._powers[terms], False))
         )
 
     def split(self, *groups: Any) -> tuple[Series, ...]:
@@ -248,7 +255,9 @@ class Series(Operators):
                 )
         pairs = list(zip(self._coefficients, self._powers, strict=True))
         parts = [[pair for pair in pairs if pair[1] in group] for group in chosen]
-        return tuple(self._build(part, self._frame, Horizon(part[-1][1], True)) for part in parts)
+        return tuple(
+            self.from_pairs(part, self.about, Truncation(part[-1][1], True)) for part in parts
+        )
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Series:
         """Give parameters values, or replace them by formulas.
@@ -259,40 +268,42 @@ class Series(Operators):
         mapping = resolve(assignments(values, named), self.parameters)
         replaced = partial(with_values, mapping=mapping)
         powers = [exact_power(replaced(power)) for power in self._powers]
-        if len(powers) > 1 and direction_of(powers) != self._frame.direction:
+        if len(powers) > 1 and direction_of(powers) != self.about.direction:
             raise InputError(f"{excerpt(mapping)} reverses the order of the powers")
-        frame = Frame(self.variable, replaced(self._frame.base), self._frame.direction)
-        end = Horizon(exact_power(replaced(self._horizon.power)), self._horizon.inclusive)
+        about = ExpansionPoint(self.variable, replaced(self.about.base), self.about.direction)
+        end = Truncation(exact_power(replaced(self.truncation.power)), self.truncation.inclusive)
         pairs = list(zip(map(replaced, self._coefficients), powers, strict=True))
-        return self._passing_precision(self._build(pairs, frame, end))
+        return self._passing_precision(self.from_pairs(pairs, about, end))
 
     def _expansion(self) -> Expansion:
-        sign = self._frame.direction
+        sign = self.about.direction
         terms = {sign * p: exact(c) for c, p in zip(self._coefficients, self._powers, strict=True)}
-        return Expansion(terms, Horizon(sign * self._horizon.power, self._horizon.inclusive))
+        return Expansion(terms, Truncation(sign * self.truncation.power, self.truncation.inclusive))
 
-    def _derived(self, attempt: Callable[[int], Expansion], frame: Frame, *others: Expr) -> Series:
+    def _derived(
+        self, attempt: Callable[[int], Expansion], about: ExpansionPoint, *others: Expr
+    ) -> Series:
         if len(self) > MAX_EXPANSION_TERMS:
             raise InputError(
                 f"arithmetic is limited to {MAX_EXPANSION_TERMS:,} terms; truncate the series"
             )
         result = expand_until(attempt, len(self) + 8, lambda _: False)
         digits = decimal_digits([*self._coefficients, *others])
-        return self._passing_precision(self._from_expansion(result, frame, digits))
+        return self._passing_precision(self.from_expansion(result, about, digits))
 
     def _combined(self, function: Callable[..., Any], *others: Any) -> Series:
         own = sympy.Dummy()
-        known = {own: self._expansion(), self.variable: self._frame.expansion_of_variable()}
+        known = {own: self._expansion(), self.variable: self.about.expansion_of_variable()}
         operands, numbers = [], []
         for other in others:
-            if hasattr(other, "_formula"):
+            if hasattr(other, "formula"):
                 raise InputError("a series and an approximant do not combine; use series.expr")
             if not isinstance(other, Series):
                 value = to_expr(other, "the operand")
                 operands.append(same_symbols(value, (self.variable, *self.parameters)))
                 numbers.append(value)
                 continue
-            mine, theirs = self._frame, other._frame
+            mine, theirs = self.about, other.about
             if str(mine.base) != str(theirs.base) or mine.direction != theirs.direction:
                 raise InputError("the two series differ in their variable or point of expansion")
             operands.append(sympy.Dummy())
@@ -301,7 +312,7 @@ class Series(Operators):
         expr = function(own, *operands)
         if expr.has(*NOT_FINITE):
             raise InputError("cannot divide a series by zero")
-        return self._derived(lambda count: expand(expr, known, count), self._frame, *numbers)
+        return self._derived(lambda count: expand(expr, known, count), self.about, *numbers)
 
     def __pow__(self, other: Any) -> Series:
         exponent = other if isinstance(other, Series) else exact_power(to_expr(other, "a power"))
@@ -348,12 +359,12 @@ class Series(Operators):
         (0, -4, -8)
         """
         formula, new = new_variable(replacement, variable, self.variable, self.parameters)
-        attempt, frame = in_new_variable(self._expansion(), self._frame, formula, new)
-        return self._derived(attempt, frame, formula)
+        attempt, about = in_new_variable(self._expansion(), self.about, formula, new)
+        return self._derived(attempt, about, formula)
 
     def _identity(self) -> tuple[Any, ...]:
-        frame = self._frame if len(self) else self._frame.base
-        return tuple(map(as_printed, self._coefficients)), self._powers, frame, self._horizon
+        about = self.about if len(self) else self.about.base
+        return tuple(map(as_printed, self._coefficients)), self._powers, about, self.truncation
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Series) and self._identity() == other._identity()

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 
 from sympy import Expr, S, Symbol
 
-from selfsim._errors import InputError, excerpt
-from selfsim._numbers import NOT_FINITE, exact
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._series.expand import expand, limit
-from selfsim._series.expansion import Expansion, Horizon
-from selfsim._series.frame import Frame
+from selfsim._series.expansion import Expansion, Truncation
+from selfsim._series.point import ExpansionPoint
 
 
 def with_values(expr: Expr, mapping: Mapping[Symbol, Expr]) -> Expr:
@@ -24,23 +24,23 @@ def with_values(expr: Expr, mapping: Mapping[Symbol, Expr]) -> Expr:
 
 
 def in_new_variable(
-    own: Expansion, old: Frame, formula: Expr, new: Symbol
-) -> tuple[Callable[[int], Expansion], Frame]:
-    """A function that expands to so many terms, and the frame in which it does."""
+    own: Expansion, old: ExpansionPoint, formula: Expr, new: Symbol
+) -> tuple[Callable[[int], Expansion], ExpansionPoint]:
+    """A function that expands to so many terms, and the point about which it does."""
     found = old.after_change(formula, new)
     if found is None:
         raise InputError(
             f"{excerpt(formula)} does not reach the series' point of expansion "
             f"as {new} tends to 0 or to infinity"
         )
-    frame, leading = found
-    small, known = old.small(formula), {new: frame.expansion_of_variable()}
-    assert own.horizon is not None
-    end = Expansion({}, Horizon(own.horizon.power * leading, own.horizon.inclusive))
+    about, leading = found
+    small, known = old.small(formula), {new: about.expansion_of_variable()}
+    assert own.truncation is not None
+    end = Expansion({}, Truncation(own.truncation.power * leading, own.truncation.inclusive))
 
     def attempt(count: int) -> Expansion:
         inner = expand(small, known, count)
         terms = (inner.power(p, count).scaled(c) for p, c in own.terms.items() if p != 0)
         return Expansion.total([Expansion.constant(own.terms.get(S.Zero, S.Zero)), *terms, end])
 
-    return attempt, frame
+    return attempt, about

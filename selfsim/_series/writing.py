@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 
-from selfsim._errors import InputError
-from selfsim._notation import PaperPrinter, TextPrinter, decimal_text
-from selfsim._numbers import compare_powers
+from selfsim._base.errors import InputError
+from selfsim._numbers.powers import compare_powers
 from selfsim._reading.terms import find_variable
+from selfsim._series.notation import PaperPrinter, TextPrinter, decimal_text
 
 if TYPE_CHECKING:
     from selfsim._series.series import Series
 
 
+def as_terms(series: Series) -> Iterator[Expr]:
+    for coefficient, exponent in zip(series.coefficients, series.powers, strict=True):
+        power = series.about.base**exponent
+        keeps_bracket = power.is_Add and coefficient.is_Number and coefficient != 1  # 2*(x - 1)
+        yield (
+            sympy.Mul(coefficient, power, evaluate=False) if keeps_bracket else coefficient * power
+        )
+
+
 def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: str) -> str:
-    terms = [show(series._term(index)) for index in range(len(series))]
-    base, end = series._frame.base, series._horizon
+    terms = list(map(show, as_terms(series)))
+    base, end = series.about.base, series.truncation
     if base.is_Add:  # sympy drops the brackets of 1*(x - 1)
         terms = [bracket % term if term == show(base) else term for term in terms]
     if not end.inclusive:
@@ -29,7 +39,7 @@ def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: st
     else:
         if not series.powers or compare_powers(series.powers[-1], end.power):
             terms.append(show(sympy.Mul(0, base**end.power, evaluate=False)))
-        if len(terms) == 1 and series._frame.direction < 0:  # one term shows no direction
+        if len(terms) == 1 and series.about.direction < 0:  # one term shows no direction
             above = base ** (end.power + 1)
             terms.insert(0, "0" if above == 1 else show(sympy.Mul(0, above, evaluate=False)))
         terms.append(dots)
@@ -38,15 +48,10 @@ def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: st
 
 
 def _shows_its_variable(series: Series) -> bool:
-    if series.remainder and (series._frame.base**series.remainder).free_symbols == {
-        series.variable
-    }:
+    if series.remainder and (series.about.base**series.remainder).free_symbols == {series.variable}:
         return True
     try:
-        return (
-            find_variable([series._term(n) for n in range(min(len(series), 50))]).name
-            == series.variable.name
-        )
+        return find_variable(list(islice(as_terms(series), 50))).name == series.variable.name
     except InputError:
         return False
 

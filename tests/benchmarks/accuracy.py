@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import selfsim as ss
-from selfsim._resum.consensus import SAFETY
+from selfsim._analysis.consensus import SAFETY
 from tests.corpus import score
 
 LENGTHS = (4, 6, 8, 12)

@@ -1,0 +1,136 @@
+"""What resum returns."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.curves import picture_of
+from selfsim._base.errors import SelfsimError, SelfsimWarning
+from selfsim._numbers.decimals import Array
+from selfsim._output.picture import draw
+from selfsim._output.tables import html_table, text_table
+
+_BAND_PIECES = 3  # so that a pole in one stretch does not bar a method from the others
+
+
+class Candidate(NamedTuple):
+    method: str
+    order: int
+    value: Any  # nan where it has none
+    spread: float  # how much its last orders differ, relative to its value
+    rejection: str | None
+    chosen: bool
+
+
+def with_error(value: float, error: float) -> str:
+    """A value rounded to the two digits of its error."""
+    if not (np.isfinite(value) and np.isfinite(error) and value and error):
+        return f"{value:.7g} +- {error:.2g}"
+    digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
+    return f"{value:#.{min(max(digits, 2), 16)}g}".rstrip(".") + f" +- {error:.2g}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """The `value` and `error` at `at`, and the `approximant` that gives this value.
+
+    `candidates` lists every method with its value, spread and reason for `rejection`. `reliable`
+    is false where the methods disagree badly, and `terms` is how many terms were used.
+
+    >>> import selfsim as ss
+    >>> estimate = ss.resum([1, -1, 1, -1, 1], at=3)
+    >>> estimate.value, estimate.approximant, estimate.reliable
+    (0.25, 1/(1 + x), True)
+    """
+
+    at: Any
+    value: Any
+    error: Any
+    approximant: Approximant
+    candidates: tuple[Candidate, ...]
+    terms: int
+    reliable: bool
+    doubts: tuple[str, ...]  # the warnings, once more
+    _again: Callable[[Any], Estimate]  # the same comparison at other points
+    _limit: Any
+
+    def _band(self, x: Array, values: Array) -> tuple[Array, Array]:
+        """Around this formula: the error of the best estimate there, plus the distance to it."""
+        errors = np.full(x.shape, np.nan)
+        with warnings.catch_warnings(action="ignore", category=SelfsimWarning):
+            for part in np.array_split(np.flatnonzero(np.isfinite(values)), _BAND_PIECES):
+                knots = np.unique(np.r_[part[:: max(len(part) // 10, 1)], part[-1:]])
+                with contextlib.suppress(SelfsimError):
+                    there = self._again(x[knots])
+                    errors[part] = np.interp(
+                        x[part], x[knots], there.error + abs(there.value - values[knots])
+                    )
+        return values - errors, values + errors
+
+    def plot(
+        self, x: Any = None, *, reference: Any = None, ax: Any = None, file: Any = None
+    ) -> Any:
+        """Draw the chosen formula with its error band, as `Approximant.plot` does.
+
+        >>> import selfsim as ss
+        >>> ss.resum([1, -1, 2, -6, 24], at=1).plot().get_ylabel()
+        'f(x)'
+        """
+        at, value, error = map(np.ravel, (self.at, self.value, self.error))
+        picture = picture_of(self.approximant, x, None, reference, self._limit, at)
+        picture.band, picture.estimates = self._band(picture.x, picture.main[1]), (at, value, error)
+        return draw(picture, ax, file)
+
+    def _method(self) -> str:
+        return next(candidate.method for candidate in self.candidates if candidate.chosen)
+
+    def _summary(self) -> list[str]:
+        rows = list(zip(*map(np.ravel, (self.at, self.value, self.error)), strict=True))
+        lines = [f"f({x:.7g}) = {with_error(value, error)}" for x, value, error in rows]
+        lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
+        verdict = "" if self.reliable else "; UNRELIABLE"
+        return [*lines, f"from {self.terms} terms, by {self._method()}{verdict}"]
+
+    def _cells(self) -> list[list[str]]:
+        def cell(number: float, digits: int) -> str:
+            return "-" if np.isnan(number) else f"{number:.{digits}g}"
+
+        last = np.ravel(self.at)[-1]
+        return [
+            ["method", "order", f"value at {last:.4g}", "spread", "verdict"],
+            *(
+                [
+                    c.method,
+                    str(c.order),
+                    cell(np.ravel(c.value)[-1], 10),
+                    cell(c.spread, 2),
+                    "chosen" if c.chosen else f"rejected: {c.rejection}" if c.rejection else "",
+                ]
+                for c in self.candidates
+            ),
+        ]
+
+    def table(self) -> str:
+        """The candidates as text, with their values at the last point.
+
+        >>> import selfsim as ss
+        >>> print(ss.resum([1, -1, 2, -6, 24], at=1).table())
+        method  order  value at 1  spread  verdict
+        pade ...
+        """
+        return text_table(self._cells(), left=[0])
+
+    def __repr__(self) -> str:
+        return "\n".join(self._summary())
+
+    def _repr_html_(self) -> str:
+        summary = html_table([["estimate"], *([line] for line in self._summary())], self.doubts)
+        formula = html_table([["formula"], [f"$\\displaystyle {self.approximant.latex()}$"]])
+        return summary + formula + html_table(self._cells())

@@ -1,0 +1,171 @@
+"""The power law at the far end, estimated from the series."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy
+
+from selfsim._analysis import sketches
+from selfsim._analysis.consensus import far_consensus
+from selfsim._analysis.estimate import with_error
+from selfsim._analysis.resum import UNRELIABLE, numeric_series
+from selfsim._analysis.survey import FAILURES, ORDERS
+from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
+from selfsim._families.products import factor_order
+from selfsim._numbers.contexts import decimals
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.fields import DecimalField, Vector
+from selfsim._series.power_law import PowerLaw
+from selfsim._series.uncertainty import relative_errors
+
+MAX_TERMS = 20
+_FAR = 1e18  # times the series' own scale
+
+
+@dataclass(frozen=True, repr=False)
+class FarEndEstimate:
+    r"""The `exponent` and `amplitude` of :math:`f \simeq K x^p`, each with its `..._error`.
+
+    >>> import selfsim as ss
+    >>> ss.far_end([1, -2, 4, -8, 16]).amplitude
+    0.5...
+    """
+
+    exponent: float
+    exponent_error: float
+    amplitude: float
+    amplitude_error: float
+
+    def __repr__(self) -> str:
+        exponent = with_error(self.exponent, self.exponent_error)
+        return f"exponent {exponent}, amplitude {with_error(self.amplitude, self.amplitude_error)}"
+
+
+def _growth(c: Vector) -> int:
+    """The whole m for which the later coefficients grow most nearly as (n!)**m."""
+    places = [n for n, value in enumerate(c) if value]
+    places = places[len(places) // 3 :] if len(places) > 4 else places
+    if len(places) < 3:
+        return 0
+    basis = [[1, n, math.lgamma(n + 2)] for n in places]
+    fit = np.linalg.lstsq(
+        np.array(basis), np.array([float(abs(c[n]).ln()) for n in places]), rcond=None
+    )
+    return min(max(round(fit[0][2]), 0), 4)
+
+
+def _methods(
+    growth: int, exponent_known: bool
+) -> list[tuple[sketches.Sketcher, int, Callable[[int], int]]]:
+    """A sketch, the order of a Borel transform before it (0 for none), and the order it reaches."""
+    inner: list[tuple[sketches.Sketcher, Callable[[int], int]]] = [
+        (sketches.factor, lambda k: factor_order(k, True, False) if exponent_known else k - k % 2)
+    ]
+    inner += [(sketches.iterated_root, int), (sketches.pade, int)] * exponent_known
+    plain = [(sketch, m, reached) for sketch, reached in inner for m in range(growth + 1)]
+    return [*plain, (partial(sketches.hypergeometric, growth, 0), 0, int)]
+
+
+def _law(
+    sketcher: sketches.Sketcher,
+    m: int,
+    c: Vector,
+    order: int,
+    noise: float,
+    far: NormalisedLaw | None,
+) -> float:
+    """The exponent in t of one approximant, or its amplitude if the exponent is known."""
+    c = [value / math.factorial(m * n) for n, value in enumerate(c)]
+    sketch = sketcher(c[: order + 1], DecimalField(noise), far)
+    if (sketch.singular.real > 1e8 * abs(sketch.singular.imag)).any():
+        return math.nan
+    scale = float(max(abs(value) ** (c[0] / n) for n, value in enumerate(c) if n))
+    t = _FAR / scale * np.array([1e-3, 1, 1e3])
+    values = np.asarray(sketch.values(t)).real
+    slopes = np.diff(np.log(abs(values))) / math.log(1e3)
+    exponent = slopes[1] if far is None else float(far.exponent)
+    if not abs(slopes - exponent).max() < 1e-3 or 1 + m * exponent <= 0:
+        return math.nan
+    return exponent if far is None else values[2] / t[2] ** exponent * math.gamma(1 + m * exponent)
+
+
+def _table(
+    grid: NormalisedSeries, far: NormalisedLaw | None, moved: list[float] | None = None
+) -> Array:
+    rows = []
+    with decimals(45 + len(grid.c)), np.errstate(all="ignore"):  # a failure shows as nan
+        field = DecimalField()
+        c = [field.number(value) for value in grid.c]
+        places = [n for n, value in enumerate(c) if value]
+        for count, (place, error) in enumerate(zip(places[1:], (moved or [0])[1:], strict=False)):
+            c[place] *= 1 + field.number(sympy.Float(error)) * (-1) ** (count * (count + 1) // 2)
+        for sketcher, m, reached in _methods(_growth(c), far is not None):
+            orders = {reached(k) for k in (*places, *range(places[-1], len(c)))} - {0, -1}
+            row: list[float] = []
+            for order in sorted(orders, reverse=True)[: ORDERS + 2]:  # many orders have no far end
+                with contextlib.suppress(*FAILURES, ValueError):
+                    if len(row) < ORDERS and math.isfinite(
+                        value := _law(sketcher, m, c, order, grid.noise, far)
+                    ):
+                        row.append(value)
+            rows.append([*row, *[math.nan] * (ORDERS - len(row))])
+    return np.array(rows)
+
+
+def _estimate(grid: NormalisedSeries, far: NormalisedLaw | None) -> tuple[float, float]:
+    value, error = far_consensus(_table(grid, far), grid.order, relative=far is not None)
+    errors = relative_errors(grid.series)
+    if max(errors) > 1e-20 and math.isfinite(value):
+        moved, _ = far_consensus(_table(grid, far, errors), grid.order, relative=far is not None)
+        error += np.nan_to_num(abs(moved - value), nan=abs(value))
+    return value, error + (0 if far is None else abs(value) * errors[0])
+
+
+def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
+    r"""Estimate :math:`f \simeq K x^p` at the end opposite to the point of expansion.
+
+    With a known `exponent` only the amplitude is estimated, and far better. Factor, root, Pade and
+    hypergeometric approximants, plain and under a Borel integral, are compared as in `resum`. They
+    converge slowly, so expect one or two digits. A function with logarithms or exponentials at
+    the far end has no such law, which shows only as a large error and a warning.
+
+    >>> import selfsim as ss
+    >>> energy = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
+    >>> print(f"{ss.far_end(energy, '1/3').amplitude:.1f}")  # the quartic oscillator: 0.668
+    0.7
+    """
+    series, law = numeric_series(series, None if exponent is None else PowerLaw(None, exponent))
+    series = series.truncate(MAX_TERMS)
+    if len(series) < (3 if law is None else 2):
+        raise InputError("the far end needs three terms, or two and the exponent")
+    grid = normalise(series, None, 10 * MAX_TERMS)
+    a0, first, step = float(series.coefficients[0]), float(series.powers[0]), float(grid.step)
+    if law is not None:
+        far, error = normalised_law(law, grid), 0.0
+    else:
+        power, error = _estimate(grid, None)
+        if math.isnan(power):
+            raise NoSolutionError("no method finds a power law at the far end; give the exponent")
+        far = NormalisedLaw(None, sympy.nsimplify(power, tolerance=error / 10, rational=True), None)
+    amplitude, spread = _estimate(grid, far)
+    if math.isnan(amplitude) and law is not None:
+        raise NoSolutionError("no method reaches the far end with that exponent; give more terms")
+    for sign in (1, -1) if error > 1e-7 else ():  # the amplitude moves with the exponent
+        other = far._replace(exponent=far.exponent + sympy.Rational(f"{sign * error:.2g}"))
+        moved, _ = far_consensus(_table(grid, other), grid.order, relative=True)
+        spread += np.nan_to_num(abs(moved - amplitude), nan=abs(amplitude)) / 2
+    found = FarEndEstimate(
+        first + step * float(far.exponent),
+        float(abs(step) * error),
+        float(a0 * amplitude),
+        float(abs(a0) * spread),
+    )
+    if not (spread <= UNRELIABLE * abs(amplitude) and error <= UNRELIABLE):
+        warn(f"the far end is unreliable, as the methods disagree badly: {found}")
+    return found

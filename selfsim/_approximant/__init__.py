@@ -1,0 +1,1 @@
+"""The immutable, callable object that users hold."""

@@ -1,0 +1,339 @@
+"""The immutable, callable object that users hold."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sympy import Expr, Float, S, Symbol
+
+from selfsim._approximant.composable import Composable
+from selfsim._approximant.curves import picture_of
+from selfsim._approximant.derivation import Derivation
+from selfsim._approximant.zeros import all_zeros
+from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._controls.record import Control
+from selfsim._controls.rules import Problem, Rule
+from selfsim._controls.solve import insert
+from selfsim._formula.calculus import derivative, re_expand
+from selfsim._formula.composition import as_formula, combine, compose
+from selfsim._formula.equation import Equation
+from selfsim._formula.fold import fold
+from selfsim._formula.formula import Builder, Formula
+from selfsim._formula.substitution import Substituted, substitute
+from selfsim._kernels.evaluator import Evaluator
+from selfsim._kernels.kernel import Kernel, bind, exact_number, kernel_of, precise_value
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.limits import MAX_EVALF_DIGITS, MAX_EXPANSION_TERMS, whole_number
+from selfsim._output import display
+from selfsim._output.picture import draw
+from selfsim._series.arguments import to_interval
+from selfsim._series.assignments import assignments, find_symbol, new_variable, resolve
+from selfsim._series.point import ExpansionPoint
+from selfsim._series.series import Series
+from selfsim._special.implicit import Search, implicit_root
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Approximant(Composable):
+    r"""A closed formula :math:`f^*(x)` for a series (eq. 20). Every method returns one.
+
+    `method` names the family, `order` is the order reached, and `controls` holds each control
+    equation with its solution.
+
+    >>> import selfsim as ss
+    >>> f = ss.exponential("1 - 3/4 g + 105/32 g^2")
+    >>> f.expr
+    exp(-3*g*exp(-35*g/8)/4)
+    >>> print(f([0, 0.1]))
+    [1.         0.95273...]
+    """
+
+    formula: Formula
+    method: str
+    order: int
+    controls: tuple[Control, ...] = ()
+    derivation: Derivation | None = None
+
+    @property
+    def variable(self) -> Symbol:
+        """The variable."""
+        return self.formula.variable
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        """The other free symbols, sorted by name."""
+        return self.formula.parameters
+
+    @cached_property
+    def expr(self) -> Expr:
+        """The closed form as one sympy expression.
+
+        sympy's own evalf, series and latex stall on deep towers; this object's methods do not.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -1]).expr
+        exp(-x)
+        """
+        return fold(self.formula)
+
+    def latex(self, *, digits: int | None = None) -> str:
+        r"""The formula in LaTeX, with "where" lines (an amsmath `aligned` block) as needed.
+
+        `digits` writes long fractions and other constants as decimals of that length.
+
+        >>> import selfsim as ss
+        >>> print(ss.exponential("1 - 3/4 g + 105/32 g^2").latex())
+        \exp\left(-\frac{3}{4} g \exp\left(-\frac{35}{8} g\right)\right)
+        """
+        return display.latex(self.formula, digits)
+
+    def code(self, language: str, *, name: str = "f") -> str:
+        """A self-contained function in "python" (numpy), "c", "fortran" or "mathematica".
+
+        Its arguments are the variable, then the parameters sorted by name. It runs in plain double
+        precision, without the kernel's care for overflow, cancellation and 0/0.
+
+        >>> import selfsim as ss
+        >>> print(ss.exponential([1, "-a", "1/3"]).code("c"))
+        #include <math.h>
+        <BLANKLINE>
+        double f(double x, double a)
+        {
+        ...
+        """
+        from selfsim._output.code import source_code  # sympy's code printers load slowly
+
+        return source_code(self.formula, language, name)
+
+    def plot(
+        self,
+        x: Any = None,
+        /,
+        *,
+        orders: Any = None,
+        reference: Any = None,
+        limit: Any = None,
+        ax: Any = None,
+        file: Any = None,
+        **parameters: Any,
+    ) -> Any:
+        """Draw the formula with its lower `orders`, the truncated series and the known `limit`.
+
+        `x` is a pair of ends or an array. `reference` is a function or a pair of arrays. It gives
+        matplotlib's axes, and saves a png, svg or pdf `file` if one is named.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -1, 2, -6]).plot((0, 2)).get_xlabel()
+        'x'
+        """
+        f = self.subs(parameters) if parameters else self
+        return draw(picture_of(f, x, orders, reference, limit, np.empty(0)), ax, file)
+
+    @cached_property
+    def _kernel(self) -> Kernel:
+        return kernel_of(self.evaluator, "numpy")
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """:meta private:"""
+        return Evaluator(self.formula, (self.variable, *self.parameters))
+
+    def __call__(self, /, *x: Any, **parameters: Any) -> Any:
+        """Values in double precision, broadcast over x and the parameters.
+
+        Where there is no real value the result is nan, and one warning says why.
+        """
+        return self._kernel(*x, **parameters)
+
+    def lambdify(self, backend: str = "numpy") -> Kernel:
+        """A function `k(x, *parameters)`, with those sorted by name, that pickles.
+
+        The backend "mpmath" gives values that are correct at mpmath's current precision.
+
+        >>> import selfsim as ss
+        >>> k = ss.exponential([1, "-a"]).lambdify()
+        >>> print(k(1, [0, 1]))
+        [1.         0.36787944]
+        """
+        return self._kernel if backend == "numpy" else kernel_of(self.evaluator, backend)
+
+    def evalf(self, /, *x: Any, digits: int = 15, **parameters: Any) -> Any:
+        """One value as an mpmath number, correct to so many digits.
+
+        >>> import mpmath, selfsim as ss
+        >>> mpmath.nstr(ss.exponential([1, 1]).evalf(1, digits=30), 30)
+        '2.71828182845904523536028747135'
+        """
+        digits = whole_number(digits, "digits", least=1, most=MAX_EVALF_DIGITS)
+        if len(x) > 1:
+            raise InputError("evalf takes one point; give digits and parameters by name")
+        evaluator = self.evaluator
+        values = list(map(exact_number, bind(evaluator, x, parameters), evaluator.arguments))
+        return precise_value(evaluator, values, math.ceil((digits + 1) * math.log2(10)))
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Approximant:
+        """Replace symbols by numbers, formulas or approximants. 0/0 and infinity give the limit.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([2, "(n + 2)/(n + 8)"], head=1).subs(n="oo")
+        2 + x
+        """
+        symbols = (self.variable, *self.parameters)
+        given = assignments(values, named)
+        inner = {find_symbol(k, symbols): v for k, v in given.items() if isinstance(v, Approximant)}
+        mapping = resolve(
+            {k: v for k, v in given.items() if not isinstance(v, Approximant)}, symbols
+        )
+        formulas = {
+            symbol: as_formula(value, self.formula, "a value") for symbol, value in inner.items()
+        }
+
+        def change(formula: Formula) -> Substituted:
+            result, doubt = substitute(formula, mapping)
+            return Substituted(compose(result, formulas, result.about) if inner else result, doubt)
+
+        formula, doubt = change(self.formula)
+        if doubt:
+            warn(doubt)
+        derivation = None if inner or self.variable in mapping else self.derivation
+        derivation = derivation and replace(
+            derivation, substitutions=(*derivation.substitutions, mapping)
+        )
+        controls = self._changed_controls(lambda side: change(side).formula)
+        if derivation is None:
+            return Approximant(formula, self.method, self.order, controls)
+        return replace(self, formula=formula, controls=controls, derivation=derivation)
+
+    def _changed_controls(self, change: Callable[[Formula], Formula]) -> tuple[Control, ...]:
+        controls = []
+        for control in self.controls:
+            with contextlib.suppress(NoSolutionError):  # its level has vanished
+                controls.append(control.changed(change))
+        return tuple(controls)
+
+    def change_variable(self, replacement: Any, variable: Any = None) -> Approximant:
+        """Put a formula in a new variable in place of the old one.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -1]).change_variable("4/g^4")
+        exp(-4/g**4)
+        """
+        value, new = new_variable(replacement, variable, self.variable, self.parameters)
+        found = self.formula.about.after_change(value, new)
+        about = found[0] if found else ExpansionPoint(new, new)
+
+        def change(formula: Formula) -> Formula:
+            return compose(formula, {self.variable: Builder(about).finish(value)}, about)
+
+        return Approximant(
+            change(self.formula), self.method, self.order, self._changed_controls(change)
+        )
+
+    def fix(self, symbol: Any, rule: Rule) -> Approximant:
+        """Fix a free symbol, such as a tau or a trial coefficient, by a rule.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -1, "c"]).fix("c", ss.MinimalSensitivity(at=1)).controls[0].value
+        1
+        """
+        if not isinstance(rule, Rule):
+            raise InputError("fix takes a rule such as ss.MatchValue(1, 2); for a value use subs")
+        unknown = find_symbol(symbol, self.parameters)
+
+        def at_order(order: int) -> Formula:
+            if self.derivation is None:
+                raise InputError("this formula has no other orders; compare with against=...")
+            return self.derivation.at_order(order).formula
+
+        control = rule.solve(Problem(self.formula, unknown, self.order, at_order))
+        others = self._changed_controls(lambda formula: insert(formula, control))
+        return Approximant(
+            insert(self.formula, control), self.method, self.order, (*others, control)
+        )
+
+    def zeros(self, lower: Any = 0, upper: Any = math.inf, /, **parameters: Any) -> Array:
+        """The points between the bounds at which the formula changes sign, found on a fine grid.
+
+        >>> import selfsim as ss
+        >>> print((ss.exponential([2, -2]) - 1).zeros())
+        [0.69314718]
+        """
+        bounds = to_interval((lower, upper), "the bounds")
+        f = self.subs(parameters) if parameters else self
+        bind(f.evaluator, [1.0], {})
+        return all_zeros(f.evaluator, *bounds)
+
+    def stationary_points(
+        self, lower: Any = 0, upper: Any = math.inf, /, **parameters: Any
+    ) -> Array:
+        """The maxima and minima between the bounds (eq. 63).
+
+        >>> import selfsim as ss
+        >>> print(ss.exponential([0, 1, -2]).stationary_points())
+        [0.5]
+        """
+        return (self.subs(parameters) if parameters else self).diff().zeros(lower, upper)
+
+    def first_zero(self, lower: Any = 0, upper: Any = math.inf) -> Approximant:
+        """The first zero above `lower`, as a formula in the parameters. Call it without x.
+
+        >>> import selfsim as ss
+        >>> print((ss.exponential([2, "-a"]) - 1).first_zero()(a=[1, 2]))
+        [1.38629436 0.69314718]
+        """
+        bounds = to_interval((lower, upper), "the bounds")
+        if not math.isfinite(bounds[0]) or self.variable not in self.formula.free_symbols:
+            raise InputError(
+                f"first_zero needs a finite lower bound and a formula in {self.variable}"
+            )
+        equation = Equation(self.formula, self.formula.with_result(S.Zero), self.variable)
+        root = implicit_root(equation, Search(Float(bounds[0]), bounds), f"{self.variable.name}_0")
+        return Approximant(root, "zero", self.order)
+
+    def _combined(self, function: Callable[..., Any], *others: Any) -> Approximant:
+        operands = (as_formula(other, self.formula, "the operand") for other in others)
+        formula = combine(function, [self.formula, *operands])
+        parts = {part: None for part in (self, *others) if isinstance(part, Approximant)}
+        controls = tuple(dict.fromkeys(control for part in parts for control in part.controls))
+        method = self.method if len(parts) == 1 else "composite"
+        return Approximant(formula, method, max(part.order for part in parts), controls)
+
+    def diff(self, symbol: Any = None) -> Approximant:
+        """The derivative by the variable, or by a parameter. A control tau(x) varies too.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -2]).diff()
+        -2*exp(-2*x)
+        """
+        symbols = (self.variable, *self.parameters)
+        by = self.variable if symbol is None else find_symbol(symbol, symbols)
+        return Approximant(derivative(self.formula, by), self.method, self.order, self.controls)
+
+    def series(self, terms: int = 6) -> Series:
+        """The first nonzero terms of the formula's own expansion.
+
+        >>> import selfsim as ss
+        >>> ss.exponential([1, -1, 2, -6]).series(4).coefficients
+        (1, -1, 5/2, -61/6)
+        """
+        count = whole_number(terms, "terms", least=1, most=MAX_EXPANSION_TERMS)
+        return re_expand(self.formula, count)
+
+    def singular_points(self) -> Array | None:
+        """The singular points in t = x**step, where the family knows them.
+
+        :meta private:
+        """
+        return None
+
+    def __repr__(self) -> str:
+        return display.text(self.formula)
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.latex()}$"

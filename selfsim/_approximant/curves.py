@@ -1,0 +1,146 @@
+"""The curves that show an approximant beside its series, lower orders and limit."""
+
+import contextlib
+import math
+import warnings
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from selfsim._base.errors import InputError, SelfsimError, SelfsimWarning
+from selfsim._formula.formula import Builder, Formula
+from selfsim._kernels.evaluator import Evaluator
+from selfsim._kernels.kernel import as_array
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.limits import whole_number
+from selfsim._output.picture import Picture
+from selfsim._series.arguments import is_sequence, to_interval
+from selfsim._series.power_law import as_power_law
+from selfsim._series.series import Series
+
+POINTS = 300
+_LOWER_ORDERS = 3
+
+
+def _values(formula: Formula, x: Array) -> Array:
+    values = Evaluator(formula, [formula.variable]).doubles(x)
+    return np.where(abs(values.imag) <= 1e-9 * abs(values.real), values.real, np.nan)
+
+
+def _scale(series: Series | None) -> float:
+    """About where the terms stop shrinking."""
+    if series is None or series.parameters:
+        return 1.0
+    terms = list(zip(series.coefficients, series.powers, strict=True))[:8]
+    gaps = [(abs(a / b), complex(q - p).real) for (a, p), (b, q) in pairwise(terms)]
+    scales = [float(ratio.evalf() ** (1 / gap)) for ratio, gap in gaps if gap]
+    return float(np.clip(np.median(scales), 1e-100, 1e100)) if scales else 1.0
+
+
+def abscissas(formula: Formula, series: Series | None, x: Any, reach: Array) -> tuple[Array, bool]:
+    """The points, and whether their axis is logarithmic. By default they span `reach` too."""
+    if x is None:
+        about = formula.about
+        bases = (
+            about.base_values(reach)
+            if reach.size
+            else np.array([3.0 * _scale(series)] if about.direction > 0 else [_scale(series) / 30])
+        )
+        if about.direction > 0:
+            ends = min(bases.min(), 0) * 1.05, max(bases.max(), 0) * 1.05 or (bases.min() == 0)
+        else:
+            ends = abs(bases).min() / 1.3, max(abs(bases).max() * 2, 30 * _scale(series))
+        x = sorted(float(about.at_base(float(end))) for end in ends)
+    if is_sequence(x) and len(x) != 2:
+        points = np.sort(as_array(x, formula.variable).real.ravel().astype(float))
+        if points.size < 2 or not np.isfinite(points).all():
+            raise InputError("x must be two finite ends, or an array of finite points")
+        return points, bool(
+            0 < 100 * points[0] <= points[-1] and points[len(points) // 2] < points[-1] / 5
+        )
+    lower, upper = to_interval(x, "x")
+    if not math.isfinite(upper - lower):
+        raise InputError("x must be two finite ends, or an array of finite points")
+    logarithmic = 0 < 100 * lower <= upper
+    return (np.geomspace if logarithmic else np.linspace)(lower, upper, POINTS), logarithmic
+
+
+def reference_points(reference: Any, f: Any) -> tuple[Array, Array] | None:
+    if reference is None or callable(reference):
+        return None
+    pair = (
+        [as_array(part, f.variable).real.ravel() for part in reference]
+        if is_sequence(reference)
+        else []
+    )
+    if len(pair) != 2 or pair[0].size != pair[1].size:
+        raise InputError("reference must be a function, or a pair (x values, f values)")
+    return pair[0].astype(float), pair[1].astype(float)
+
+
+def _lower_orders(f: Any, orders: Any, x: Array) -> dict[str, Array]:
+    if orders is not None and (f.derivation is None or not is_sequence(orders)):
+        raise InputError("orders must be a list, and needs an approximant straight from a method")
+    curves: dict[str, Array] = {}
+    top = 0 if f.derivation is None else min(f.order, len(f.derivation.series) - 1)
+    wanted = (
+        range(top - 1, max(top - 2 * _LOWER_ORDERS - 1, 0), -1)
+        if orders is None
+        else list(orders)[::-1]
+    )
+    for order in wanted:
+        # Of the default orders, those that do not exist are left out.
+        with contextlib.suppress(*[SelfsimError] * (orders is None)):
+            lower = f.derivation.at_order(whole_number(order, "an order"))
+            if lower.order != f.order and (orders is not None or len(curves) < _LOWER_ORDERS):
+                curves.setdefault(f"order {lower.order}", _values(lower.formula, x))
+    return dict(reversed(curves.items()))
+
+
+def picture_of(f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: Array) -> Picture:
+    """f is an approximant with no free parameter."""
+    if f.parameters:
+        names = ", ".join(symbol.name for symbol in f.parameters)
+        raise InputError(f"a picture needs values for {names}; give them by name, or with --set")
+    derivation, points = f.derivation, reference_points(reference, f)
+    with (
+        warnings.catch_warnings(action="ignore", category=SelfsimWarning),
+        np.errstate(all="ignore"),
+    ):
+        series = (
+            None
+            if derivation is None
+            else derivation.substituted(
+                derivation.series.truncate(f.order + 1 + (derivation.options.get("head") or 0))
+            )
+        )
+        reach = np.concatenate([reach, [] if points is None else points[0]])
+        grid, logarithmic = abscissas(f.formula, series, x, reach[np.isfinite(reach)])
+        picture = Picture(
+            grid,
+            f.variable.name,
+            (f"{f.method}, order {f.order}", _values(f.formula, grid)),
+            logarithmic,
+        )
+        picture.orders = _lower_orders(f, orders, grid)
+        builder = Builder(f.formula.about)
+        if series is not None and not series.parameters:
+            picture.series = _values(builder.finish(series.expr), grid)
+        limit = limit or (derivation and derivation.options.get("limit"))
+        if limit is not None:
+            law = as_power_law(limit, series or Series([1], variable=f.variable))
+            far: Any = (
+                law.amplitude
+                and law.at is None
+                and law.amplitude * builder.about.base**law.exponent
+            )
+            for values in derivation.substitutions if far and derivation else ():
+                far = far.xreplace(values)
+            if far and far.free_symbols <= {f.variable}:
+                picture.limit = _values(builder.finish(far), grid)
+    if callable(reference):
+        sparse = grid[:: max(len(grid) // 25, 1)][1:]
+        points = sparse, np.array([float(reference(point)) for point in sparse.tolist()])
+    picture.reference = points
+    return picture

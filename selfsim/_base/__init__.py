@@ -1,0 +1,1 @@
+"""Errors, warnings, and what every public call does on entry."""

@@ -1,0 +1,1 @@
+"""The paper's own constructions: towers, roots, crossovers, the cascade and stability."""

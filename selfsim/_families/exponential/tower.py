@@ -1,0 +1,124 @@
+"""The self-similar exponential approximant, a tower of exponentials (eqs. 18-21)."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import sympy
+from sympy import Expr, S
+
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.derivation import Derivation
+from selfsim._base.errors import InputError
+from selfsim._controls.record import Control
+from selfsim._controls.rules import MaximalStability, ThroughOrder
+from selfsim._families.exponential.controlled import free_symbol, read_control, with_control
+from selfsim._families.exponential.log_periodic import has_ties, log_periodic
+from selfsim._families.exponential.through_order import through_order
+from selfsim._families.selection import Selection, select
+from selfsim._formula.formula import Builder, Formula, exp
+from selfsim._series.series import as_series
+
+MAX_ORDER = 5_000
+
+
+def _tower(terms: Selection, taus: Sequence[Expr]) -> Formula:
+    builder = Builder(terms.series.about)
+    return terms.around(terms.tower(taus, builder), builder)
+
+
+def _single(terms: Selection, taus: Sequence[Expr]) -> Formula:
+    """Eq. 11 applied again and again, without nesting (eq. 87)."""
+    builder = Builder(terms.series.about)
+    exponent = sympy.Add(
+        *(
+            builder.define(tau) * terms.ratio(terms.head + level, builder, below=terms.head)
+            for level, tau in enumerate(taus, 1)
+        )
+    )
+    return terms.around(builder.define(exp(exponent)), builder)
+
+
+def _stabilizer(terms: Selection, order: int, rule: MaximalStability) -> Control:
+    """The s of the innermost level, at which the multiplier 1 + z (1 + s)/s of 1 + z vanishes."""
+    builder, s = Builder(terms.series.about), free_symbol("s", terms.series)
+    z = terms.ratio(terms.head + order, builder)
+    return rule.solve(builder.finish(1 + z * (1 + s) / s), s)
+
+
+def _rooted(terms: Selection, s: Any, taus: Sequence[Expr]) -> Formula:
+    """A tower whose innermost level is a root (eqs. 137 and 145)."""
+    builder = Builder(terms.series.about)
+    if not taus:
+        return _tower(terms, taus)
+    if isinstance(s, MaximalStability):
+        control = _stabilizer(terms, len(taus), s)
+        power = control.named_step(builder)
+    else:
+        power = builder.define(s)
+    z = terms.ratio(terms.head + len(taus), builder) * builder.define(taus[-1])
+    root = builder.define((1 - z / power) ** -power)
+    return terms.around(terms.tower(taus[:-1], builder, root), builder)
+
+
+def exponential(
+    series: Any,
+    order: int | None = None,
+    *,
+    head: int = 0,
+    control: Any = 1,
+    s: Any = None,
+    nested: bool = True,
+) -> Approximant:
+    r"""The self-similar exponential approximant (eq. 18).
+
+    .. math:: F_k = a_0 x^{\alpha_0} \exp(b_1 x^{\beta_1} \exp(b_2 x^{\beta_2} \cdots))
+
+    Here :math:`b_k = \tau_k a_k/a_{k-1}` and :math:`\beta_k = \alpha_k - \alpha_{k-1}`, over the
+    nonzero terms. `order` counts the exponentials, and the first `head` terms stay outside.
+    `control` is the innermost tau, a sequence with one tau a level, or a rule.
+
+    With `s`, a number, formula or `MaximalStability`, the innermost :math:`\exp(z\tau)` becomes
+    the root :math:`(1 - z\tau/s)^{-s}` (eq. 145). `nested=False` puts all the corrections in one
+    exponential (eq. 87). Complex powers are ordered by their real parts, and conjugate pairs give
+    a real formula.
+
+    With tau = 1 a tower matches only the first two terms of the series. It suits alternating
+    series, and overflows on growing terms of one sign.
+
+    >>> import selfsim as ss
+    >>> f = ss.exponential("1 - 3/4 g + 105/32 g^2", control=ss.MinimalDifference())
+    >>> print(f"{f(1):.4f}")  # the true value is 0.7721
+    0.8069
+    """
+    series = as_series(series)
+    control = tuple(control) if isinstance(control, list) else control
+    derivation = Derivation(
+        exponential, series, {"head": head, "control": control, "s": s, "nested": nested}
+    )
+    if s is not None and not isinstance(s, MaximalStability):
+        s = read_control(s, series, "s", infinite=True)
+        if s == 0:
+            raise InputError("s must not be 0: the root (1 - z/s)^-s has no such level")
+        s = None if s.is_infinite else s
+    if (s is not None) + (not nested) + has_ties(series) > 1:
+        raise InputError("s, nested=False and log-periodic terms do not combine; use one of them")
+    if has_ties(series):
+        return log_periodic(series, order, head, control, derivation)
+    if isinstance(control, ThroughOrder) and nested and s is None:
+        return through_order(series, order, head, derivation)
+    terms = select(series, order, head, MAX_ORDER)
+
+    def build(taus: Sequence[Expr]) -> Formula:
+        select(series, len(taus), terms.head, MAX_ORDER)  # a rule may ask for another order
+        shape = _single if not nested else _tower if s is None else partial(_rooted, s=s)
+        return shape(terms, taus=taus)
+
+    def base(tau: Expr) -> Formula:
+        # Below the first level tau multiplies the leading term, so eq. 26 holds at order 1 too.
+        return terms.around(tau if nested else S.One, Builder(series.about))
+
+    formula, controls = with_control(series, terms.order, control, build, base)
+    if isinstance(s, MaximalStability) and terms.order:
+        controls = (_stabilizer(terms, terms.order, s), *controls)
+    return Approximant(formula, "exponential", terms.order, controls, derivation)

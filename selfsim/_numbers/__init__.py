@@ -1,0 +1,1 @@
+"""Exact decimals, fields, polynomials, roots and size limits."""

@@ -1,0 +1,23 @@
+"""Private contexts for mpmath and decimal, so that the user's settings neither count nor change."""
+
+import decimal
+import threading
+from typing import Any
+
+import mpmath
+
+_threads = threading.local()
+
+
+def own_context() -> Any:
+    """This thread's private mpmath context. The user's global one is never touched."""
+    if not hasattr(_threads, "context"):
+        _threads.context = mpmath.MPContext()
+    return _threads.context
+
+
+def decimals(digits: int) -> Any:
+    """A context for decimal arithmetic that is independent of the user's."""
+    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
+    context = decimal.Context(digits, decimal.ROUND_HALF_EVEN, -(10**9), 10**9, traps=traps)
+    return decimal.localcontext(context)

@@ -1,0 +1,43 @@
+"""The roots of a solved polynomial: exact where they are simple to write, and else numeric."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import sympy
+from sympy import Expr, Rational
+
+from selfsim._numbers.roots import precise_roots
+
+HELD_DIGITS = 50  # to which a numeric constant of a formula is kept
+_MAX_FACTORED_DEGREE = 12  # sympy factors higher degrees too slowly
+
+
+def fractions(values: Sequence[Expr]) -> list[Fraction]:
+    """Real sympy numbers as fractions, which are exact for rationals."""
+    rationals = (v if v.is_Rational else Rational(v.evalf(2 * HELD_DIGITS)) for v in values)
+    return [Fraction(value.p, value.q) for value in rationals]
+
+
+def numeric_roots(polynomial: Sequence[Expr]) -> list[Expr]:
+    """The roots as sympy Floats."""
+    digits = HELD_DIGITS + len(polynomial)
+    found = precise_roots(fractions(polynomial), digits)
+    return [sympy.Float(z.real, digits) + sympy.I * sympy.Float(z.imag, digits) for z in found]
+
+
+def roots_of(polynomial: Sequence[Expr], exactly: bool) -> list[Expr]:
+    """The roots, by multiplicity. If asked, those of linear and quadratic factors are exact."""
+    if len(polynomial) == 2:
+        return [-polynomial[0] / polynomial[1]]
+    rational = all(value.is_Rational for value in polynomial)
+    if not rational or not 2 < len(polynomial) <= _MAX_FACTORED_DEGREE + 1 or not exactly:
+        return numeric_roots(polynomial)
+    found = []
+    for factor, count in sympy.Poly(polynomial[::-1], sympy.Dummy()).factor_list()[1]:
+        c = factor.all_coeffs()[::-1]
+        if len(c) == 3 and abs(discriminant := c[1] ** 2 - 4 * c[0] * c[2]) < 10**20:
+            pair = [(-c[1] + sign * sympy.sqrt(discriminant)) / (2 * c[2]) for sign in (1, -1)]
+            found += pair * count
+        else:
+            found += roots_of(c, exactly=False) * count
+    return found

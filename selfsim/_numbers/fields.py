@@ -1,0 +1,156 @@
+"""The kinds of number in which the algebra runs: fractions, decimals and sympy expressions."""
+
+import decimal
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.polys.matrices import DomainMatrix
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
+
+Number = Any
+Vector = list[Number]
+
+_MAX_EXACT_BITS = 1_200
+_MAX_OPERATIONS = 150
+_MAX_SYMBOLIC_WORK = 1_500
+
+
+class TooLarge(Exception):
+    """The exact numbers or formulas have outgrown their use."""
+
+
+class Field:
+    """Exact fractions. `noise` is the relative rounding of the input."""
+
+    def __init__(self, noise: float = 0.0) -> None:
+        self.noise, self.rounded = self.number(sympy.Rational(noise)), bool(noise)
+
+    def number(self, value: Expr) -> Number:
+        if not value.is_Rational:
+            raise TooLarge
+        return Fraction(value.p, value.q)
+
+    def keep(self, value: Number) -> Number:
+        """Every result passes here, to be tidied or to stop the growth."""
+        if value.denominator.bit_length() > _MAX_EXACT_BITS:
+            raise TooLarge
+        return value
+
+    def minus(self, a: Number, b: Number) -> Number:
+        return self.keep(a - b)
+
+    def total(self, terms: Iterable[Number]) -> Number:
+        """A sum, which is exactly zero if it cancels down to the rounding of the input."""
+        terms = list(terms)
+        value = sum(terms, self.number(sympy.S.Zero))
+        if self.noise and terms and abs(value) <= self.noise * max(map(abs, terms)):
+            return value * 0
+        return self.keep(value)
+
+    def solve(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
+        """The solution of a square system, or its rank if that is not full."""
+        rows, size, rank = [[*row, b] for row, b in zip(matrix, right, strict=True)], len(right), 0
+        for column in range(size):
+            best = max(range(rank, size), key=lambda r: abs(rows[r][column]))
+            if not rows[best][column]:
+                continue
+            rows[rank], rows[best] = rows[best], rows[rank]
+            pivot, tail = rows[rank][column], rows[rank][column + 1 :]
+            rank += 1
+            for row in rows[rank:]:
+                if factor := row[column] / pivot:
+                    pairs = zip(row[column + 1 :], tail, strict=True)
+                    row[column + 1 :] = [self.minus(a, factor * b) for a, b in pairs]
+        if rank < size:
+            return rank
+        solution: Vector = []
+        for n in reversed(range(size)):
+            known = (-a * x for a, x in zip(rows[n][n + 1 : size], solution, strict=True))
+            solution.insert(0, self.keep(self.exact_total([rows[n][size], *known]) / rows[n][n]))
+        return solution
+
+    def exact_total(self, terms: Vector) -> Number:
+        """A sum in which only the arithmetic's own rounding counts as zero."""
+        return sum(terms[1:], terms[0])
+
+
+class DecimalField(Field):
+    """Decimals at the current precision. Python's are written in C, and far faster than mpmath."""
+
+    def __init__(self, noise: float = 0.0) -> None:
+        self.digits = decimal.getcontext().prec
+        self.rounded = bool(noise)
+        self.cancelled = self.digits * 3 // 4
+        self.noise = max(Decimal(noise), Decimal(1).scaleb(-self.cancelled))
+
+    def number(self, value: Expr) -> Number:
+        if value.is_Rational:
+            return Decimal(value.p) / value.q
+        return +Decimal(str(value.evalf(self.digits + 5)))
+
+    def keep(self, value: Number) -> Number:
+        return value
+
+    def minus(self, a: Number, b: Number) -> Number:
+        difference = a - b
+        return (
+            difference if difference.adjusted() > a.adjusted() - self.cancelled or not a else a * 0
+        )
+
+    def exact_total(self, terms: Vector) -> Number:
+        value, size = sum(terms, Decimal(0)), max(map(abs, terms))
+        return value if abs(value).scaleb(self.cancelled) > size else value * 0
+
+
+class SymbolicField(Field):
+    """sympy expressions. A result too large to tidy is handed to `name`, which makes it a step."""
+
+    def __init__(self, name: Callable[[Expr], Expr]) -> None:
+        self.noise, self.rounded, self.name = 0, False, name
+
+    def number(self, value: Expr) -> Number:
+        return value
+
+    def keep(self, value: Number) -> Number:
+        value = sympy.S(value)
+        if value.is_Atom:
+            return value
+        if sympy.count_ops(value) > _MAX_OPERATIONS:
+            return self.name(value)
+        return sympy.factor(value) if value.free_symbols else sympy.radsimp(sympy.cancel(value))
+
+    def solve(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
+        size = len(right)
+        if not size:
+            return []
+        whole = sympy.Matrix([[*row, b] for row, b in zip(matrix, right, strict=True)])
+        irrational = whole.atoms(sympy.Function, sympy.NumberSymbol) | {
+            power for power in whole.atoms(sympy.Pow) if not power.exp.is_Integer
+        }
+        hidden = {atom: sympy.Dummy() for atom in irrational}
+        whole = whole.xreplace(hidden)
+        # Determinants of polynomials have about this many terms, in a rough count.
+        if size**3 * min(len(whole.free_symbols), size) ** 1.5 > _MAX_SYMBOLIC_WORK:
+            raise TooLarge
+        if size > 3 and sympy.count_ops(whole[-1, :]) > 4 * _MAX_OPERATIONS:
+            raise TooLarge
+        system = DomainMatrix.from_Matrix(whole).to_field().to_dense()
+        system = system.clear_denoms_rowwise(convert=True)[1]
+        try:
+            top, bottom = system[:, :size].solve_den(system[:, size:])
+        except DMNonInvertibleMatrixError:
+            return size - 1
+        shown = {dummy: atom for atom, dummy in hidden.items()}
+        if bottom == 0 or system.domain.to_sympy(bottom).xreplace(shown).expand() == 0:
+            return size - 1
+
+        def written(part: Any) -> Expr:
+            return self.keep(system.domain.to_sympy(part).xreplace(shown))
+
+        # Common factors must go, or the ratio would be rounding noise where they vanish.
+        pairs = (system.domain.cofactors(entry, bottom)[1:] for (entry,) in top.to_list())
+        return [written(above) / written(below) for above, below in pairs]

@@ -1,0 +1,1 @@
+"""A formula as text, LaTeX or source code; tables and pictures."""

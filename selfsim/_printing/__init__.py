@@ -1,1 +1,0 @@
-"""A formula as text, LaTeX or source code."""

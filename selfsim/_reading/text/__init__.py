@@ -1,0 +1,1 @@
+"""Sums and lists: typed, in LaTeX, or printed by other programs."""

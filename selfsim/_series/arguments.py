@@ -1,0 +1,92 @@
+"""Coerce a user's arguments: Python, numpy, mpmath and text values to sympy objects."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, S
+
+from selfsim._base.errors import InputError, excerpt
+from selfsim._numbers.decimals import NOT_FINITE
+from selfsim._numbers.limits import MAX_TERMS
+from selfsim._reading.sources import Options
+from selfsim._reading.text.statement import parse_expression
+
+_INFINITIES = {"inf": sympy.oo, "oo": sympy.oo, "infinity": sympy.oo, "∞": sympy.oo}
+
+
+def _convert(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, sympy.Basic | bool | np.bool_):
+        return value
+    if isinstance(value, str | Decimal):
+        text = str(value).strip()
+        if (infinity := _INFINITIES.get(text.lower().lstrip("+-"))) is not None:
+            return -infinity if text.startswith("-") else infinity
+        return parse_expression(text)
+    if isinstance(value, numbers.Rational):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_"):
+        return sympy.Float(value, precision=max(value._mpf_[3], 53))
+    if isinstance(value, np.longdouble) and np.isfinite(value):
+        return parse_expression(str(value))
+    if isinstance(value, numbers.Real):
+        return sympy.Float(float(value))
+    if isinstance(value, numbers.Complex):
+        return _convert(value.real) + sympy.I * _convert(value.imag)
+    return value
+
+
+def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:
+    """A number or formula as a sympy expression. Text goes through selfsim's own parser."""
+    try:
+        expr = _convert(value)
+    except InputError as error:
+        raise InputError(f"{what}, {excerpt(value, 30)!r}: {error}") from None
+    if not isinstance(expr, Expr) or expr.is_Matrix:
+        raise InputError(f"{what} must be a number, text or sympy formula, not {excerpt(value)}")
+    if expr.has(*NOT_FINITE) and not (infinite and expr in (sympy.oo, -sympy.oo)):
+        raise InputError(f"{what} is {excerpt(expr)}; it must be finite")
+    return sympy.S.Zero if expr.is_Float and expr.is_zero else expr
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether a value is an ordered collection, rather than one number or text."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def to_exprs(values: Any, what: str) -> list[Expr]:
+    """A list, tuple or array as sympy expressions."""
+    if not is_sequence(values):
+        raise InputError(f"the {what}s must be a list or an array, not {excerpt(repr(values))}")
+    exprs = []
+    for index, value in enumerate(values):
+        if index == MAX_TERMS:
+            raise InputError(f"the list of {what}s is past the limit of {MAX_TERMS:,} terms")
+        exprs.append(to_expr(value, f"{what} {index}"))
+    return exprs
+
+
+def to_interval(ends: Any, what: str) -> tuple[float, float]:
+    """Two real numbers in rising order; either may be infinite."""
+    values = [to_expr(end, what, infinite=True) for end in ends] if is_sequence(ends) else []
+    real = all(value.is_number and value.is_extended_real for value in values)
+    if len(values) != 2 or not real or not values[0] < values[1]:
+        raise InputError(f"{what} must be two real numbers, the lower first, not {excerpt(ends)}")
+    return float(values[0]), float(values[1])
+
+
+def reading_options(variable: Any, about: Any, decimal: str | None, columns: Any) -> Options:
+    """The arguments of Series.parse and Series.read, checked."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {excerpt(decimal)}")
+    point = None if about is None else to_expr(about, "about", infinite=True)
+    if point not in (None, S.Zero, S.Infinity):
+        raise InputError("about must be 0 or 'oo'; write a series about x0 in powers of x - x0")
+    return Options(variable, 0 if point is None else 1 if point == 0 else -1, decimal, columns)

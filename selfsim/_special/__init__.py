@@ -1,0 +1,1 @@
+"""Functions that numpy lacks, each with its numerics, derivative and code."""

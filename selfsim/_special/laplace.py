@@ -1,0 +1,235 @@
+"""The Laplace integral of a Borel transform, by the double-exponential trapezoid rule."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, S, Symbol
+
+from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._formula.calculus import derivative, expansion_of
+from selfsim._formula.fold import fold
+from selfsim._formula.formula import Builder, Formula
+from selfsim._formula.special_function import SpecialFunction
+from selfsim._kernels import precise
+from selfsim._kernels.evaluator import Evaluator
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.symbols import unused_name
+from selfsim._series.expansion import Expansion
+
+_FIRST_STEP, _HALVINGS = 1 / 4, 8
+_SETTLED = 3e-8  # each halving squares the error, so the last result is far better than this
+_FARTHEST = 700.0
+_POINTS_AT_ONCE = 512
+AMBIGUOUS = (
+    "the Borel transform is singular on the path of integration, so the sum is ambiguous; "
+    "it is taken as the mean of the paths above and below"
+)
+
+
+class PrincipalValue(sympy.Function):
+    """Marks a printed integral that passes a singular point."""
+
+    def _latex(self, printer: Any) -> str:
+        return r"\mathrm{P}\!" + printer._print(self.args[0])
+
+
+def ray_angle(singularities: Array, order: float) -> float:
+    """0 if the positive axis is clear; else a ray that passes above it but below all the rest."""
+    angles = abs(np.angle(singularities))
+    if not (angles < 1e-9).any():
+        return 0.0
+    return float(min(0.7, *(angles[angles >= 1e-9] / (2 * order)), 0.7))
+
+
+def laplace(
+    transform: Callable[[Array, Array], Array],
+    count: int,
+    shift: float,
+    angle: float = 0.0,
+    halvings: int = _HALVINGS,
+) -> Array:
+    """The integrals of exp(-s) s^shift transform(s, rows) for `count` rows; nan if unsettled.
+
+    Along a turned ray the real part is the mean of the paths above and below the axis.
+    """
+    turn = np.exp(1j * angle) if angle else 1.0
+
+    def terms(v: Array, rows: Array) -> Array:
+        s = np.exp(v - np.exp(-v)) * turn
+        weights = np.exp(-s) * s ** (1 + shift) * (1 + np.exp(-v))
+        values = transform(s, rows) * weights
+        return np.where(np.isnan(values) & (s.real > 45), 0, values)  # too far out to count
+
+    low = -math.log(min(140 / (1 + shift), 600))
+    v, active = np.arange(low, math.log(_FARTHEST), _FIRST_STEP), np.arange(count)
+    values = terms(v, active)
+    sums, sizes = values.sum(axis=1), abs(values).sum(axis=1)
+    result = np.full(count, np.nan, values.dtype)
+    contained = (abs(values[:, [0, -1]]).max(axis=1) <= 1e-14 * sizes) & np.isfinite(sizes)
+    active = active[contained]
+    matters = np.flatnonzero((abs(values[active]) > 1e-19 * sizes[active, None]).any(axis=0))
+    if not matters.size:
+        return np.where(contained, 0.0, result).real
+    start, end, step = v[matters[0]] - _FIRST_STEP, v[matters[-1]] + _FIRST_STEP, _FIRST_STEP
+    for _ in range(halvings):
+        added = terms(np.arange(start + step / 2, end, step), active).sum(axis=1)
+        settled = abs(added - sums[active]) <= _SETTLED * sizes[active]
+        sums[active] += added
+        sizes[active] *= 2
+        step /= 2
+        result[active[settled]] = sums[active[settled]] * step
+        if not (active := active[~settled & np.isfinite(added)]).size:
+            break
+    return result.real if angle else result
+
+
+@dataclass(frozen=True)
+class Laplace(SpecialFunction):
+    """The integral over s of exp(-s) s^shift body(y s^power), where y is the first argument.
+
+    `angles` turn the path for positive and for negative y, where the body is singular on it.
+    """
+
+    body: Formula
+    arguments: tuple[Symbol, ...]
+    shift: Expr
+    power: Expr
+    angles: tuple[float, float] = (0.0, 0.0)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.body, self.arguments)
+
+    def _some(self, columns: Sequence[Array], angle: float) -> Array:
+        power = float(self.power)
+
+        def transform(s: Array, rows: Array) -> Array:
+            y, *others = (column[rows, None] if column.ndim else column for column in columns)
+            return self.evaluator.doubles(y * s**power, *others)
+
+        return laplace(transform, len(columns[0]), float(self.shift), angle)
+
+    def doubles(self, *arguments: Any) -> Array:
+        arrays = [np.asarray(argument) for argument in arguments]
+        shape = np.broadcast(0, *arrays).shape
+        columns = [
+            np.broadcast_to(a, shape).ravel() if a.ndim or not n else a
+            for n, a in enumerate(arrays)
+        ]
+        y, kind = columns[0], complex if self.evaluator.program.is_complex else float
+        result = np.empty(y.size, np.result_type(*arrays, kind))
+        angles = np.where(y.imag != 0, 0.0, np.where(y.real < 0, *self.angles[::-1]))
+        if self.angles[1] and ((y.real < 0) & (y.imag == 0)).any():
+            warn(AMBIGUOUS)
+        with np.errstate(all="ignore"):  # the far nodes underflow
+            for angle in np.unique(angles):
+                places = np.flatnonzero(angles == angle)
+                for part in np.split(places, range(_POINTS_AT_ONCE, places.size, _POINTS_AT_ONCE)):
+                    result[part] = self._some([c[part] if c.ndim else c for c in columns], angle)
+        return result.reshape(shape)
+
+    def precise(self, context: Any, *arguments: Any) -> Any:
+        y, *others = arguments
+        rough = self.doubles(*(complex(a) if a.imag else float(a.real) for a in arguments))
+        if np.isnan(rough):
+            return context.nan
+        program, angle = self.evaluator.program, 0 if y.imag else self.angles[int(y.real < 0)]
+        shift, power = (precise.convert(context, value) for value in (self.shift, self.power))
+        turn = context.expj(angle) if angle else 1
+
+        def term(v: Any) -> Any:
+            rate = context.exp(-v)
+            s = context.exp(v - rate) * turn
+            value = precise.run(program, context, [y * s**power, *others])[0][program.result]
+            return context.exp(-s) * s ** (1 + shift) * (1 + rate) * value
+
+        def outwards(first: Any, step: Any, size: Any) -> Any:
+            """Sum until the terms have died away."""
+            total = context.zero
+            for n in range(int(14 / abs(step))):
+                total += (value := term(v := first + n * step))
+                if not abs(value) > context.eps * size and not reach[0] < v < reach[1]:
+                    break
+            return total
+
+        scale = abs(float(self.power) ** -1 * math.log(abs(complex(y)) or 1))
+        reach = -math.log(scale + 5), 3.5
+        size, step = context.convert(abs(rough.item())), context.one / 2
+        total = outwards(context.zero, step, size) + outwards(-step, -step, size)
+        for _ in range(_HALVINGS + 2):
+            added = outwards(step / 2, step, size) + outwards(-step / 2, -step, size)
+            change, total, step = abs(added - total), total + added, step / 2
+            if not change > context.eps ** context.mpf(0.6) * abs(total):
+                return (total.real if angle else total) * step
+        raise NoSolutionError("the Borel integral settles too slowly there, so near a singularity")
+
+    def partial(self, index: int, call: Expr, builder: Builder) -> Expr:
+        slope = derivative(self.body, self.arguments[index])
+        if index:
+            return builder.define(replace(self, body=slope)(*call.args))
+        if self.power > 0:
+            return builder.define(
+                replace(self, body=slope, shift=self.shift + self.power)(*call.args)
+            )
+        scaled = slope.with_result(self.arguments[0] * slope.result)  # keeps the weight integrable
+        return builder.define(replace(self, body=scaled)(*call.args)) / call.args[0]
+
+    def failure(self) -> str:
+        return (
+            "the Borel integral does not converge, because the transform is singular on the path "
+            "or grows too fast; "
+            "try another order or inner method, or fix the parameters in the series"
+        )
+
+    def expand(self, arguments: Sequence[Expansion], count: int) -> Expansion:
+        y, sign = arguments[0], 1 if self.power > 0 else -1
+        known = dict(zip(self.arguments[1:], arguments[1:], strict=True))
+        own = expansion_of(
+            self.body, {**known, self.arguments[0]: Expansion({S(sign): S.One})}, count
+        )
+        order = sign * y.factored()[1]
+        if not order.is_positive:
+            raise InputError("a Borel integral is expanded only about the series' own point")
+        parts = [
+            y.power(sign * p, count).scaled(c * sympy.gamma(1 + self.shift + abs(self.power) * p))
+            for p, c in own.terms.items()
+        ]
+        end = own.truncation and own.truncation._replace(power=own.truncation.power * order)
+        return Expansion.total([*parts, Expansion({}, end)])
+
+    def _integration_variable(self, call: Expr) -> Symbol:
+        names = {symbol.name for symbol in (*self.arguments, *call.free_symbols)}
+        return Symbol(unused_name("s", names))
+
+    def in_sympy(self, call: Expr, known: Mapping[Symbol, Expr]) -> Expr:
+        s = sympy.Dummy("s", positive=True)
+        turn = sympy.exp(sympy.I * sympy.Rational(f"{self.angles[0]:.2g}"))
+        placed = dict(
+            zip(
+                self.arguments,
+                (call.args[0] * (s * turn) ** self.power, *call.args[1:]),
+                strict=True,
+            )
+        )
+        weight = turn * sympy.exp(-s * turn) * (s * turn) ** self.shift
+        builder = Builder(self.body.about)
+        body = fold(builder.finish(builder.include(self.body, placed)))
+        integral = sympy.Integral(sympy.Mul(weight, body, evaluate=False), (s, 0, sympy.oo))
+        return integral if turn == 1 else sympy.re(integral, evaluate=False)
+
+    def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
+        s = self._integration_variable(call)
+        y = builder.define(call.args[0] * s**self.power, name="y")
+        body = builder.include(
+            self.body, dict(zip(self.arguments, (y, *call.args[1:]), strict=True))
+        )
+        body = (
+            builder.define(builder.steps[body].value, name="B") if body in builder.steps else body
+        )
+        integral = sympy.Integral(sympy.exp(-s) * s**self.shift * body, (s, 0, sympy.oo))
+        return PrincipalValue(integral) if self.angles[0] else integral

@@ -1,1 +1,0 @@
-"""Multipliers, and the table that judges the orders of a tower by them."""

@@ -1,0 +1,86 @@
+"""Pickles, format 2: each object is a call of `restore` with its kind and its fields by name.
+
+Stored pickles name `selfsim._storage.restore` and the keys of KINDS, so those never change.
+"""
+
+import copyreg
+from dataclasses import fields, is_dataclass
+from functools import partial
+from typing import Any
+
+from selfsim._analysis.estimate import Candidate, Estimate
+from selfsim._analysis.far_end import FarEndEstimate
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.derivation import Derivation
+from selfsim._base.errors import InputError
+from selfsim._base.version import VERSION
+from selfsim._controls.record import Control
+from selfsim._controls.rules import (
+    MatchValue,
+    MaximalStability,
+    MinimalDifference,
+    MinimalSensitivity,
+    ThroughOrder,
+)
+from selfsim._families.exponential.cascade import Cascade
+from selfsim._families.exponential.stability import Row, StabilityTable
+from selfsim._families.factor import FactorApproximant
+from selfsim._families.normalised import NormalisedSeries
+from selfsim._families.pade import RationalApproximant
+from selfsim._families.selection import Selection
+from selfsim._formula.formula import Formula, Step
+from selfsim._kernels.kernel import Kernel, make_kernel
+from selfsim._series.expansion import Truncation
+from selfsim._series.point import ExpansionPoint
+from selfsim._series.power_law import PowerLaw
+from selfsim._series.series import Series
+from selfsim._special.hypergeometric import Hypergeometric
+from selfsim._special.implicit import Root, RootOrMinimum, Search
+from selfsim._special.laplace import Laplace
+from selfsim._special.sign_condition import SignCondition
+from selfsim._special.through_complex import ThroughComplex
+from selfsim._storage import format1
+
+FORMAT = 2
+KINDS: dict[str, Any] = {
+    "series": Series, "point": ExpansionPoint, "truncation": Truncation, "power law": PowerLaw,
+    "formula": Formula, "step": Step, "kernel": Kernel, "control": Control, "cascade": Cascade,
+    "approximant": Approximant, "rational": RationalApproximant, "derivation": Derivation,
+    "factor": FactorApproximant, "normalised": NormalisedSeries, "selection": Selection,
+    "root": Root, "search": Search, "root or minimum": RootOrMinimum, "laplace": Laplace,
+    "hypergeometric": Hypergeometric, "through complex": ThroughComplex, "signs": SignCondition,
+    "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,
+    "match value": MatchValue, "maximal stability": MaximalStability, "through order": ThroughOrder,
+    "estimate": Estimate, "candidate": Candidate, "far end": FarEndEstimate,
+    "stability": StabilityTable, "stability row": Row,
+}  # fmt: skip
+
+
+def _attributes(cls: type) -> dict[str, str]:
+    """The declared fields, by their stored names. Caches are not among them."""
+    names = [field.name for field in fields(cls)] if is_dataclass(cls) else cls.__annotations__
+    return {name.lstrip("_"): name for name in names}
+
+
+def _reduce(kind: str, thing: object) -> tuple[Any, ...]:
+    state = {key: getattr(thing, name) for key, name in _attributes(type(thing)).items()}
+    return restore, (FORMAT, kind, state)
+
+
+def restore(version: int, kind: str, state: dict[str, Any]) -> Any:
+    """The object that a pickle describes."""
+    if version > FORMAT or kind not in KINDS:
+        raise InputError(f"this {kind} was stored by a later selfsim than {VERSION}; upgrade it")
+    cls = KINDS[kind]
+    if cls is Kernel:
+        return make_kernel(**state)
+    if issubclass(cls, tuple):
+        return cls(**state)
+    thing = cls.__new__(cls)
+    vars(thing).update({name: state[key] for key, name in _attributes(cls).items()})
+    return thing
+
+
+for _kind, _class in KINDS.items():
+    copyreg.pickle(_class, partial(_reduce, _kind))
+format1.install()

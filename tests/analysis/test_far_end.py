@@ -1,0 +1,25 @@
+import math
+
+import pytest
+
+import selfsim as ss
+from tests.oracles import OSCILLATOR
+
+
+def test_the_far_end():
+    found = ss.far_end(OSCILLATOR)
+    assert abs(found.exponent - 1 / 3) <= found.exponent_error < 0.2
+    assert abs(found.amplitude - 0.667986) <= found.amplitude_error
+    known = ss.far_end(OSCILLATOR, "1/3")
+    assert abs(known.amplitude - 0.667986) <= known.amplitude_error < 0.07
+    assert known.exponent_error == 0
+
+
+def test_the_far_end_of_falling_powers():
+    found = ss.far_end(ss.Series([2, -2, 3, -5, "35/4"], ["1", "-1", "-3", "-5", "-7"]))
+    assert (found.exponent, found.amplitude) == pytest.approx((2, math.sqrt(2)))  # 2x/sqrt(1+2/x^2)
+
+
+def test_no_far_end_past_a_singularity():
+    with pytest.raises(ss.NoSolutionError, match="no method"):
+        ss.far_end([1, 2, 6, 20, 70])

@@ -1,0 +1,48 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from sympy import Rational as R
+
+import selfsim as ss
+from tests.oracles import number
+
+x = sympy.Symbol("x")
+
+
+@pytest.mark.parametrize(
+    ("uppers", "lowers", "points"),
+    [
+        (["1/3", "1/2"], ["7/5"], [-1e8, -30, -1, 0.5, 0.999]),
+        (["1/4", "3/4"], [], [-1e6, -1, -0.01]),
+        (["1/3"], ["5/4"], [-1e5, -40, -1, 30]),
+        ([], ["3/2"], [-100, 50]),
+        (["2"], ["1"], [-30]),
+    ],
+)
+def test_values_agree_with_mpmath(uppers, lowers, points):
+    a, b = (list(map(R, side)) for side in (uppers, lowers))
+    coefficients = [
+        math.prod(sympy.rf(v, n) for v in a)
+        / (math.prod(sympy.rf(v, n) for v in b) * sympy.factorial(n))
+        for n in range(9)
+    ]
+    f = ss.hypergeometric(coefficients)
+    with mpmath.workdps(40):
+        expected = [
+            mpmath.hyper(list(map(number, uppers)), list(map(number, lowers)), p) for p in points
+        ]
+        assert abs(f.evalf(points[0], digits=30) / expected[0] - 1) < 1e-30
+    np.testing.assert_allclose(f(points), [float(v.real) for v in expected], rtol=1e-12)
+
+
+def test_no_value_past_a_singular_point():
+    with pytest.warns(ss.SelfsimWarning, match="singular point"):
+        assert math.isnan(ss.hypergeometric([1, "1/2", "1/3", "1/4", "1/5"])(2))
+
+
+def test_an_uneven_start_goes_into_the_head():
+    series = (x + sympy.cos(x)).series(x, 0, 14)
+    assert ss.hypergeometric(series)(7) == pytest.approx(7 + math.cos(7))
