@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +11,9 @@ import numpy as np
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base.errors import SelfsimError, SelfsimWarning
+from selfsim._base.doubts import collected_doubts
+from selfsim._base.entry import public
+from selfsim._base.errors import SelfsimError
 from selfsim._numbers.decimals import Array
 from selfsim._output.picture import draw
 from selfsim._output.tables import html_table, text_table
@@ -38,6 +39,7 @@ def with_error(value: float, error: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@public
 class Estimate:
     """The `value` and `error` at `at`, and the `approximant` that gives this value.
 
@@ -64,7 +66,7 @@ class Estimate:
     def _band(self, x: Array, values: Array) -> tuple[Array, Array]:
         """Around this formula: the error of the best estimate there, plus the distance to it."""
         errors = np.full(x.shape, np.nan)
-        with warnings.catch_warnings(action="ignore", category=SelfsimWarning):
+        with collected_doubts():
             for part in np.array_split(np.flatnonzero(np.isfinite(values)), _BAND_PIECES):
                 knots = np.unique(np.r_[part[:: max(len(part) // 10, 1)], part[-1:]])
                 with contextlib.suppress(SelfsimError):

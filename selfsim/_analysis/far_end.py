@@ -15,7 +15,9 @@ from selfsim._analysis.consensus import far_consensus
 from selfsim._analysis.estimate import with_error
 from selfsim._analysis.resum import UNRELIABLE, numeric_series
 from selfsim._analysis.survey import FAILURES, ORDERS
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.products import factor_order
 from selfsim._numbers.contexts import decimals
@@ -127,6 +129,7 @@ def _estimate(grid: NormalisedSeries, far: NormalisedLaw | None) -> tuple[float,
     return value, error + (0 if far is None else abs(value) * errors[0])
 
 
+@public
 def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
     r"""Estimate :math:`f \simeq K x^p` at the end opposite to the point of expansion.
 
@@ -167,5 +170,5 @@ def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
         float(abs(a0) * spread),
     )
     if not (spread <= UNRELIABLE * abs(amplitude) and error <= UNRELIABLE):
-        warn(f"the far end is unreliable, as the methods disagree badly: {found}")
+        note_doubt(f"the far end is unreliable, as the methods disagree badly: {found}")
     return found

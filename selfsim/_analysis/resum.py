@@ -2,9 +2,8 @@
 
 import contextlib
 import math
-import warnings
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,9 @@ from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.progress import Report, progress
 from selfsim._analysis.survey import Run, Survey, reason_for
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.errors import InputError, NoSolutionError, SelfsimError, SelfsimWarning, warn
+from selfsim._base.doubts import collected_doubts, note_doubt
+from selfsim._base.entry import cached, public
+from selfsim._base.errors import InputError, NoSolutionError, SelfsimError
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array, exact
 from selfsim._series.power_law import PowerLaw, as_power_law
@@ -68,7 +69,7 @@ class _Round:
         ratio = exact(coefficients[-1]) / exact(coefficients[-2:][0])
         return not ratio.is_Rational or abs(ratio.p) * ratio.q > 10**5
 
-    @cached_property
+    @cached
     def choice(self) -> tuple[Run, Consensus]:
         runs = self.eligible()
         found = consensus(
@@ -92,7 +93,7 @@ class _Round:
 
     def departure(self, longer: Series) -> Array | float:
         """The size of the terms by which a series leaves a simple pattern that it began with."""
-        with contextlib.suppress(SelfsimError), warnings.catch_warnings(action="ignore"):
+        with contextlib.suppress(SelfsimError), collected_doubts():
             f = self.survey.build(self.choice[0].entrant)
             if 2 * f.order < len(self.survey.series):
                 rest = longer - f.series(len(longer))
@@ -118,12 +119,11 @@ class _Round:
         while True:
             run, found = self.choice
             try:
-                with warnings.catch_warnings(record=True, action="always") as caught:
+                with collected_doubts() as doubts:
                     f = self.survey.build(run.entrant)
                     values = f.evaluator.doubles(self.survey.x)
                 gap = abs(values - run.values[0])
                 if (gap <= found.errors + 1e-9 * abs(values)).all():
-                    doubts = [str(w.message) for w in caught if w.category is SelfsimWarning]
                     return run, found._replace(errors=found.errors + gap), f, values, doubts
                 run.rejection = "its formula is too sensitive to rounding"
             except SelfsimError as error:
@@ -178,6 +178,7 @@ def _points(at: Any, series: Series) -> Array:
     return x.astype(float)
 
 
+@public
 def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
     r"""The value of a series at `at`, with an error and the formula that gives it.
 
@@ -230,7 +231,7 @@ def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
     if run.rejection:
         doubts.append(f"no steady method has a clear way there; for the chosen one {run.rejection}")
     for doubt in doubts:
-        warn(doubt)
+        note_doubt(doubt)
     candidates = tuple(
         Candidate(
             other.entrant.name,

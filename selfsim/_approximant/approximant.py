@@ -6,7 +6,6 @@ import contextlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,9 @@ from selfsim._approximant.composable import Composable
 from selfsim._approximant.curves import picture_of
 from selfsim._approximant.derivation import Derivation
 from selfsim._approximant.zeros import all_zeros
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import cached, public
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import Problem, Rule
 from selfsim._controls.solve import insert
@@ -40,6 +41,7 @@ from selfsim._special.implicit import Search, implicit_root
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@public
 class Approximant(Composable):
     r"""A closed formula :math:`f^*(x)` for a series (eq. 20). Every method returns one.
 
@@ -70,7 +72,7 @@ class Approximant(Composable):
         """The other free symbols, sorted by name."""
         return self.formula.parameters
 
-    @cached_property
+    @cached
     def expr(self) -> Expr:
         """The closed form as one sympy expression.
 
@@ -135,11 +137,11 @@ class Approximant(Composable):
         f = self.subs(parameters) if parameters else self
         return draw(picture_of(f, x, orders, reference, limit, np.empty(0)), ax, file)
 
-    @cached_property
+    @cached
     def _kernel(self) -> Kernel:
         return kernel_of(self.evaluator, "numpy")
 
-    @cached_property
+    @cached
     def evaluator(self) -> Evaluator:
         """:meta private:"""
         return Evaluator(self.formula, (self.variable, *self.parameters))
@@ -200,7 +202,7 @@ class Approximant(Composable):
 
         formula, doubt = change(self.formula)
         if doubt:
-            warn(doubt)
+            note_doubt(doubt)
         derivation = None if inner or self.variable in mapping else self.derivation
         derivation = derivation and replace(
             derivation, substitutions=(*derivation.substitutions, mapping)

@@ -2,13 +2,14 @@
 
 import contextlib
 import math
-import warnings
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from selfsim._base.errors import InputError, SelfsimError, SelfsimWarning
+from selfsim._base.doubts import collected_doubts
+from selfsim._base.entry import sympy_turn
+from selfsim._base.errors import InputError, SelfsimError
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import as_array
@@ -104,10 +105,7 @@ def picture_of(f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: A
         names = ", ".join(symbol.name for symbol in f.parameters)
         raise InputError(f"a picture needs values for {names}; give them by name, or with --set")
     derivation, points = f.derivation, reference_points(reference, f)
-    with (
-        warnings.catch_warnings(action="ignore", category=SelfsimWarning),
-        np.errstate(all="ignore"),
-    ):
+    with collected_doubts(), np.errstate(all="ignore"):  # a picture shows its gaps itself
         series = (
             None
             if derivation is None
@@ -141,6 +139,7 @@ def picture_of(f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: A
                 picture.limit = _values(builder.finish(far), grid)
     if callable(reference):
         sparse = grid[:: max(len(grid) // 25, 1)][1:]
-        points = sparse, np.array([float(reference(point)) for point in sparse.tolist()])
+        with sympy_turn(False):
+            points = sparse, np.array([float(reference(point)) for point in sparse.tolist()])
     picture.reference = points
     return picture

@@ -1,12 +1,5 @@
 """The errors and warnings that selfsim raises."""
 
-import os
-import sys
-import warnings
-from types import FrameType
-
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
 
 class SelfsimError(Exception):
     """Base of every error that selfsim raises.
@@ -62,15 +55,6 @@ class SelfsimWarning(UserWarning):
     """
 
     __module__ = "selfsim"
-
-
-def warn(message: str) -> None:
-    """Issue a SelfsimWarning that points at the first caller outside the package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, SelfsimWarning, stacklevel=level)
 
 
 def excerpt(value: object, width: int = 60) -> str:

@@ -3,10 +3,10 @@
 import gc
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 
-from selfsim._base.errors import NoSolutionError, SelfsimError, SelfsimWarning
+from selfsim._base.doubts import collected_doubts
+from selfsim._base.errors import NoSolutionError, SelfsimError
 from selfsim._cli.arguments import parse_arguments
 
 BAD_INPUT, NO_APPROXIMANT, INTERRUPTED = 2, 1, 130
@@ -21,8 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):  # a Greek symbol must not crash a legacy console
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SelfsimWarning)
+        with collected_doubts() as doubts:
             arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
             output = arguments.run(arguments)
         print(output, flush=True)
@@ -34,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    for message in doubts:
         _say("warning", message)
     return 0
 

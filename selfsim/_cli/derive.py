@@ -10,7 +10,8 @@ from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base.errors import InputError, SelfsimError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.errors import InputError, SelfsimError
 from selfsim._cli.inputs import (
     check_settings,
     read_limit,
@@ -77,7 +78,7 @@ def _table(
                 head,
             )
     for doubt in filter(None, table.doubts if table else doubts):
-        warn(doubt)
+        note_doubt(doubt)
     return table
 
 
@@ -87,7 +88,7 @@ def _value(f: Approximant, point: Expr, digits: int) -> Any:
         raise InputError(f"--at needs a value for {', '.join(names)}; add --set {names[0]}=...")
     value = f.evalf(point, digits=max(digits, 17))
     if abs(value) > 1e308:
-        warn(f"the formula is infinite, or overflows, at {f.variable} = {number_text(point)}")
+        note_doubt(f"the formula is infinite, or overflows, at {f.variable} = {number_text(point)}")
     return value
 
 

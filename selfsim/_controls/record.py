@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
+from selfsim._base.entry import public
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.diagnosis import number_text
@@ -16,6 +17,7 @@ from selfsim._output import display
 
 
 @dataclass(frozen=True, repr=False)
+@public
 class Control:
     """One control: its `symbol`, its `equation`, the `value` that solves it, and `how`.
 

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from sympy import I, Symbol
 
-from selfsim._base.errors import InputError, NoSolutionError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError, excerpt
 from selfsim._controls.record import Control
 from selfsim._controls.solve import least_difference, root_or_minimum, solve
 from selfsim._formula.calculus import derivative
@@ -38,6 +40,7 @@ class Problem:
         return as_formula(value, self.formula, what)
 
 
+@public
 class Rule(ABC):
     """Base of the rules. `at` makes the control a constant; `near` picks among several roots."""
 
@@ -147,7 +150,7 @@ class MinimalDifference(Rule):
             return replace(control, solution=root_or_minimum(control.solution, minimum), how=how)
         if minimum is None:
             raise self._refusal(equation, problem)
-        warn(
+        note_doubt(
             f"the two sides agree for no real {problem.unknown} {self._place(problem)}; "
             "it is taken at the local minimum of their difference (eq. 24)"
         )

@@ -9,7 +9,8 @@ from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
 from selfsim._families import equations
 from selfsim._families.normalised import normalise
 from selfsim._formula.formula import Builder
@@ -39,6 +40,7 @@ def near_crossings(branch_points: Array) -> Array:
     return np.array(sorted((t for t in places if not any(t / end > 1 for end in ends)), key=abs))
 
 
+@public
 def algebraic(series: Any, order: int | None = None) -> Approximant:
     r"""The solution of :math:`A(t) f^2 + B(t) f + C(t) = 0` that matches the series.
 
@@ -65,7 +67,7 @@ def algebraic(series: Any, order: int | None = None) -> Approximant:
     if a != [0] and all(value.is_comparable for value in discriminant):
         places = near_crossings(roots(fractions(discriminant)))
         if places.size:
-            warn(
+            note_doubt(
                 f"the two solutions nearly cross where {series.about.base**grid.step} = "
                 f"{', '.join(f'{t:.3g}' for t in places[:3])}; beyond, this may be the wrong one"
             )

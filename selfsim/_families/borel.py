@@ -10,7 +10,9 @@ from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public, sympy_turn
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.factor import factor
 from selfsim._families.normalised import NoGrid, normalise, rounding_noise
 from selfsim._families.selection import select
@@ -67,6 +69,7 @@ def _angles(transform: Approximant, step: Expr, order: Expr) -> tuple[float, flo
     return positive, negative
 
 
+@public
 def borel(
     series: Any,
     inner: Callable[..., Approximant] = factor,
@@ -122,7 +125,8 @@ def borel(
         except TypeError:
             fault = "needs a limit" if limit is None else "takes no limit"
             raise InputError(f"this inner method {fault}") from None
-    transform = inner(transformed, **passed)
+    with sympy_turn(False):
+        transform = inner(transformed, **passed)
     if not isinstance(transform, Approximant):
         raise InputError("inner must return an approximant, as ss.pade does")
 
@@ -133,7 +137,7 @@ def borel(
     body, arguments = enclose(builder.finish(builder.define(whole / x**first)), [x])
     integral = Laplace("borel", body, (x, *arguments), u, m / step, _angles(transform, step, m))
     if integral.angles[0]:
-        warn(AMBIGUOUS)
+        note_doubt(AMBIGUOUS)
     value = builder.define(integral(builder.base(), *arguments), digits=body.digits)
     formula = builder.finish(builder.define(builder.base() ** first * value / sympy.gamma(1 + u)))
     return Approximant(formula, f"borel-{transform.method}", transform.order, (), derivation)

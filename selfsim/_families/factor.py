@@ -12,6 +12,7 @@ from sympy.integrals.rationaltools import ratint_ratpart
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.products import factor_order, factor_slope
@@ -178,6 +179,7 @@ def _assemble(
     return FactorApproximant(formula, "factor", grid.order, (), derivation, branch_points=points)
 
 
+@public
 def factor(
     series: Any, order: int | None = None, limit: Any = None, *, exponential: bool = False
 ) -> Approximant:

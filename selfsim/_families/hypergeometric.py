@@ -9,7 +9,9 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.equations import term_ratio
 from selfsim._families.normalised import normalise, normalised_law
 from selfsim._formula.formula import Builder
@@ -47,6 +49,7 @@ def _function(
     )
 
 
+@public
 def hypergeometric(
     series: Any,
     order: int | None = None,
@@ -90,7 +93,9 @@ def hypergeometric(
     if S.Zero in grid.c:
         raise NoSolutionError("no solution: the powers after the head must be evenly spaced")
     if far is not None and far.amplitude is not None:
-        warn("a hypergeometric approximant uses the exponent of the limit, but not its amplitude")
+        note_doubt(
+            "a hypergeometric approximant uses the exponent of the limit, but not its amplitude"
+        )
 
     def algorithm(c: Vector, field: Field) -> Ratio:
         return term_ratio(c, growth, None if far is None else field.number(far.exponent), field)

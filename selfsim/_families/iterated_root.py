@@ -8,7 +8,9 @@ from sympy import Expr, Rational, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._controls.solve import real_value
 from selfsim._families import products
 from selfsim._families.normalised import normalise, normalised_law
@@ -23,6 +25,7 @@ def _turns_negative(leading: Expr, builder: Builder) -> bool:
     return not root.free_symbols and math.isnan(real_value(root))
 
 
+@public
 def iterated_root(series: Any, limit: Any, order: int | None = None) -> Approximant:
     r"""The iterated root that has the exponent of `limit` at the far end.
 
@@ -65,7 +68,7 @@ def iterated_root(series: Any, limit: Any, order: int | None = None) -> Approxim
         bracket = builder.define(bracket**rise + coefficient * grid.t(builder, level))
         leading = builder.define(leading**rise + coefficient, digits=digits)
     if _turns_negative(leading, builder):
-        warn(f"{fault}, and past that point the formula has no real value; try another order")
+        note_doubt(f"{fault}, and past that point the formula has no real value; try another order")
     formula = grid.around(builder.define(bracket ** (far.exponent / level)), builder)
     return Approximant(
         formula,

@@ -6,6 +6,7 @@ import sympy
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
 from selfsim._families import rational
 from selfsim._families.normalised import NoGrid, normalise
@@ -32,6 +33,7 @@ def _for_any_powers(terms: Selection, variant: str) -> Formula:
     return terms.around(top / builder.define(sympy.Add(*(w for _, w in weights))), builder)
 
 
+@public
 def levin(series: Any, order: int | None = None, variant: str = "u") -> Approximant:
     r"""Levin's or Weniger's transform of the partial sums :math:`s_j`, as a function of x.
 

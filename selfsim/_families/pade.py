@@ -9,6 +9,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families import rational
 from selfsim._families.normalised import (
@@ -41,6 +42,7 @@ def _unit(grid: NormalisedSeries) -> tuple[int, int]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@public
 class RationalApproximant(Approximant):
     """What `pade` and `levin` return: an approximant that also has `degrees`, poles and zeros."""
 
@@ -172,6 +174,7 @@ def _degrees(degrees: Any, order: Any, grid: NormalisedSeries) -> tuple[int, int
     return in_t
 
 
+@public
 def pade(
     series: Any, order: int | None = None, degrees: Any = None, *, limit: Any = None
 ) -> Approximant:

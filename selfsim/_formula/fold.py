@@ -6,6 +6,7 @@ from functools import cmp_to_key
 import sympy
 from sympy import Expr, Symbol
 
+from selfsim._base.entry import sympy_turn
 from selfsim._formula.formula import Formula, put
 
 # Up to this depth sympy may tidy the tree. Its automatic rules take time exponential in depth.
@@ -40,6 +41,7 @@ def _explodes(value: Expr, small: Mapping[Symbol, Expr]) -> bool:
     return exponent.is_number and (exponent.has(sympy.exp) or abs(exponent.evalf(3)) > 1e6)
 
 
+@sympy_turn()
 def fold(formula: Formula) -> Expr:
     """The formula as an ordinary sympy expression."""
     small: dict[Symbol, Expr] = {}

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import sympy
 from sympy import Expr, Symbol
 
+from selfsim._base.entry import cached
 from selfsim._numbers.decimals import as_decimal, decimal_digits
 from selfsim._series.point import ExpansionPoint
 
@@ -56,16 +56,16 @@ class Formula:
     def variable(self) -> Symbol:
         return self.about.variable
 
-    @cached_property
+    @cached
     def free_symbols(self) -> frozenset[Symbol]:
         used = self.result.free_symbols.union(*(step.value.free_symbols for step in self.steps))
         return frozenset(used - {step.symbol for step in self.steps})
 
-    @cached_property
+    @cached
     def parameters(self) -> tuple[Symbol, ...]:
         return tuple(sorted(self.free_symbols - {self.variable}, key=lambda symbol: symbol.name))
 
-    @cached_property
+    @cached
     def digits(self) -> int | None:
         """The length of the decimals that the formula stems from, or None if it is exact."""
         written = decimal_digits([self.result, *(step.value for step in self.steps)])

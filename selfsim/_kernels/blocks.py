@@ -4,11 +4,13 @@ import math
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from selfsim._base.entry import sympy_turn
 from selfsim._kernels.operations import numpy_function
 from selfsim._kernels.program import Program
 from selfsim._kernels.tabulated import PiecewiseFit
@@ -157,11 +159,13 @@ def run_in_blocks(
                 pass
 
     # Threads live for one call only, so there is no pool for a fork to break or callers to share.
-    helpers = [threading.Thread(target=guarded) for _ in range(thread_count(output.size) - 1)]
-    for helper in helpers:
-        helper.start()
-    guarded()
-    for helper in helpers:
-        helper.join()
+    contexts = [copy_context() for _ in range(thread_count(output.size) - 1)]  # for their doubts
+    helpers = [threading.Thread(target=context.run, args=[guarded]) for context in contexts]
+    with sympy_turn(False):
+        for helper in helpers:
+            helper.start()
+        guarded()
+        for helper in helpers:
+            helper.join()
     if errors:
         raise errors[0]

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from selfsim._base.entry import sympy_turn
 from selfsim._base.errors import excerpt
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Formula
@@ -32,6 +33,7 @@ def _boundary(z: Expr, formula: Formula) -> str:
     return f", that is for {x} {'>=' if power > 0 else '<='} -{number_text(edge)}"
 
 
+@sympy_turn()
 def explain(evaluator: Evaluator, point: Sequence[Any]) -> str:
     """The first step that fails at a point, in words."""
     context, program, formula = own_context(), evaluator.program, evaluator.formula

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 from sympy import Symbol
 
+from selfsim._base.entry import cached, sympy_turn
 from selfsim._base.errors import NoSolutionError
 from selfsim._formula.formula import Formula
 from selfsim._formula.substitution import substitute
@@ -44,7 +44,7 @@ class Evaluator:
         self._tables = Tabulator(self.program)
         self._limits: dict[tuple[Any, ...], tuple[Evaluator | None, str | None]] = {}
 
-    @cached_property
+    @cached
     def _extended_constants(self) -> dict[int, extended.Extended]:
         program, context = self.program, own_context()
         wanted = program.used_by(PARAMETER)
@@ -60,7 +60,7 @@ class Evaluator:
             constants[index] = extended.extend(mantissa, float(shift))
         return constants
 
-    @cached_property
+    @cached
     def constants(self) -> dict[int, Array] | None:
         """The constants as correctly rounded doubles, or None if one does not fit."""
         with np.errstate(all="ignore"):  # an overflow is what this looks for
@@ -159,6 +159,7 @@ class Evaluator:
             remarks.failures.append(tuple(a[failed[0]].item() for a in inputs))
         return values
 
+    @sympy_turn()
     def _at_parameters(self, key: tuple[Any, ...], remarks: Remarks | None) -> Evaluator | None:
         """The evaluator in x alone, with the limit taken at these values of the parameters."""
         if key not in self._limits:

@@ -10,7 +10,9 @@ import mpmath
 import numpy as np
 from sympy import Symbol
 
-from selfsim._base.errors import InputError, NoSolutionError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import sympy_turn, warns_once
+from selfsim._base.errors import InputError, NoSolutionError, excerpt
 from selfsim._formula.formula import Formula
 from selfsim._kernels import precise
 from selfsim._kernels.diagnosis import explain
@@ -43,6 +45,7 @@ def bind(evaluator: Evaluator, given: Sequence[Any], named: Mapping[str, Any]) -
     return [values[name] for name in names]
 
 
+@sympy_turn()
 def exact_number(value: Any, symbol: Symbol) -> Any:
     """One number, as exact as it was given. A float such as 0.1 means its decimal."""
     if isinstance(value, mpmath.ctx_mp_python.mpnumeric):
@@ -66,6 +69,7 @@ def as_array(value: Any, symbol: Symbol) -> Array:
     return np.array([kind(number) for number in numbers]).reshape(array.shape)
 
 
+@warns_once
 def _on_arrays(evaluator: Evaluator, /, *given: Any, **named: Any) -> Any:
     values = bind(evaluator, given, named)
     arrays = list(map(as_array, values, evaluator.arguments))
@@ -80,9 +84,9 @@ def _on_arrays(evaluator: Evaluator, /, *given: Any, **named: Any) -> Any:
     if remarks.failures:
         count = np.count_nonzero(np.isnan(result))
         share = f"nan at {count} of {result.size} points; " if result.size > 1 else ""
-        warn(share + explain(evaluator, remarks.failures[0]))
+        note_doubt(share + explain(evaluator, remarks.failures[0]))
     elif remarks.doubts:
-        warn(remarks.doubts[0])
+        note_doubt(remarks.doubts[0])
     if any(isinstance(value, np.ma.MaskedArray) for value in values):
         masks = np.broadcast_arrays(*map(np.ma.getmaskarray, values))
         return np.ma.array(result, mask=np.any(masks, axis=0))
@@ -96,13 +100,15 @@ def precise_value(evaluator: Evaluator, values: Sequence[Any], bits: int) -> Any
     if mpmath.isnan(value):
         raise NoSolutionError(explain(evaluator, values))
     if remarks.doubts:
-        warn(remarks.doubts[0])
+        note_doubt(remarks.doubts[0])
     context = own_context()
     with context.workprec(bits + 4):
         value = +value
     return mpmath.mp.make_mpc(value._mpc_) if value.imag else mpmath.mp.make_mpf(value.real._mpf_)
 
 
+@warns_once
+@sympy_turn()
 def _in_mpmath(evaluator: Evaluator, /, *given: Any, **named: Any) -> Any:
     values = bind(evaluator, given, named)
     failures = []
@@ -128,7 +134,7 @@ def _in_mpmath(evaluator: Evaluator, /, *given: Any, **named: Any) -> Any:
     else:
         result = one(*values)
     if failures:
-        warn(failures[0])
+        note_doubt(failures[0])
     return result
 
 

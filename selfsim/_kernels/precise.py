@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
+from selfsim._base.entry import sympy_turn
 from selfsim._base.errors import NoSolutionError
 from selfsim._kernels.program import VARIABLE, Program
 from selfsim._numbers.contexts import own_context
@@ -28,7 +29,8 @@ def convert(context: Any, value: Any) -> Number:
             return context.mpf(value.p) / value.q
         if value.is_infinite:
             return context.inf if value.is_extended_positive else context.ninf
-        value = value._to_mpmath(context.prec, allow_ints=False)
+        with sympy_turn():
+            value = value._to_mpmath(context.prec, allow_ints=False)
     return context.convert(value)
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
+from selfsim._base.entry import cached, sympy_turn
 from selfsim._base.errors import InputError, excerpt
 from selfsim._formula.formula import Formula, Step
 from selfsim._formula.special_function import Call
@@ -54,7 +55,7 @@ class Program:
     sources: dict[int, tuple[Expr, Step | None]]  # for messages: where an instruction came from
     is_complex: bool
 
-    @cached_property
+    @cached
     def harmless(self) -> frozenset[int]:
         """Values that only scale an exponent: their overflow or underflow loses nothing."""
         exposed, found = {self.result}, set()
@@ -250,6 +251,7 @@ class _Lowering:
         return self.emit("mul", half, half)
 
 
+@sympy_turn()
 def compile_program(formula: Formula, arguments: Sequence[Symbol]) -> Program:
     """The program of a formula whose free symbols are among the arguments."""
     lowering = _Lowering(arguments)

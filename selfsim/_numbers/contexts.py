@@ -19,5 +19,5 @@ def own_context() -> Any:
 def decimals(digits: int) -> Any:
     """A context for decimal arithmetic that is independent of the user's."""
     traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
-    context = decimal.Context(digits, decimal.ROUND_HALF_EVEN, -(10**9), 10**9, traps=traps)
+    context = decimal.Context(digits, "ROUND_HALF_EVEN", -(10**9), 10**9, clamp=0, traps=traps)
     return decimal.localcontext(context)

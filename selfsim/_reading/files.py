@@ -7,7 +7,7 @@ import os
 import re
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, cast
 
 from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OPENPYXL = re.compile(r"openpyxl\.")
 _MAX_COLUMNS = 2_000
 _MAX_CELLS = 2_000_000
 
@@ -115,21 +116,28 @@ def _sheets(content: bytes) -> dict[str, list[Cells]]:
         raise InputError(
             "reading xlsx needs openpyxl: pip install openpyxl, or save as CSV"
         ) from None
+    # openpyxl warns of styles, which do not matter here. One filter for it alone comes and goes,
+    # since catch_warnings would undo what other threads do meanwhile.
+    filters, ignored = (
+        cast(list[Any], warnings.filters),
+        ("ignore", None, UserWarning, _OPENPYXL, 0),
+    )
+    filters.insert(0, ignored)
     try:
-        if (
-            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MAX_CHARACTERS
-        ):
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        if sum(member.file_size for member in members) > MAX_CHARACTERS:
             raise InputError(f"unpacked, the file is past the limit of {MAX_CHARACTERS:,} bytes")
-        with warnings.catch_warnings(action="ignore"):  # of styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        return {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in many ways
         raise InputError(
             f"this is no readable xlsx file ({excerpt(error)}); save it as CSV"
         ) from None
+    finally:
+        if ignored in filters:
+            filters.remove(ignored)
 
 
 def spreadsheet_rows(content: bytes, sheet: str | None) -> list[Cells]:

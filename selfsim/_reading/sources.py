@@ -10,7 +10,8 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
@@ -48,7 +49,9 @@ def _direction_of_rows(powers: Sequence[Expr]) -> int:
         return 1
     if max(signs) <= 0:
         if written > 0:
-            warn(f"the powers rise, but are read as a series at large x; to be sure, {_ABOUT}")
+            note_doubt(
+                f"the powers rise, but are read as a series at large x; to be sure, {_ABOUT}"
+            )
         return -1
     if written * majority < 0 or not (written or majority):
         raise InputError(f"cannot tell whether this is a series at small or at large x; {_ABOUT}")
@@ -116,7 +119,7 @@ def _from_rows(rows: Sequence[Cells], delimiter: str, options: Options) -> Terms
     table = read_table(rows, delimiter, options.decimal, options.columns)
     powers = table.powers
     if options.direction < 0 and powers == list(range(len(powers))):
-        warn(f"the powers 0, 1, 2, ... are taken as those of 1/{options.variable or 'x'}")
+        note_doubt(f"the powers 0, 1, 2, ... are taken as those of 1/{options.variable or 'x'}")
         powers = [-power for power in powers]
     terms = _listed(table.coefficients, powers, options)
     return replace(terms, precisions=written_precisions(table.spellings))
@@ -176,7 +179,9 @@ def _from_json(text: str, options: Options) -> Terms:
     if data["powers"] is None:
         for key, value in data.items():
             if key != "coefficients" and (isinstance(value, list) or is_numeric(str(value))):
-                warn(f'the JSON key "{excerpt(key)}" is ignored, and the powers are 0, 1, 2, ...')
+                note_doubt(
+                    f'the JSON key "{excerpt(key)}" is ignored, and the powers are 0, 1, 2, ...'
+                )
         return _from_items(list(coefficients), options)
     written = _json_entries(data["powers"], "power")
     powers = [exact_power(arithmetic.exponent_of_variable(power)) for power in written]

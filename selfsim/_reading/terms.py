@@ -10,7 +10,8 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
@@ -176,13 +177,15 @@ def _direction(powers: list[Expr], written: int, x: Symbol) -> int:
     advice = f"end it with O(...) or '+ ...' to say whether {x} is small or large"
     if written < 0 and all(power.is_Integer and power >= 0 for power in powers):
         # Computer algebra prints polynomials from the top down.
-        warn(f"the powers are written in falling order but read as a series at small {x}; {advice}")
+        note_doubt(
+            f"the powers are written in falling order but read as a series at small {x}; {advice}"
+        )
         return 1
     if written:
         return written
     signs = [sign_of(real_part(power)) or 0 for power in powers]
     if sum(signs) == 0 and any(signs):
-        warn(f"the sum is read as a series at small {x}; {advice}")
+        note_doubt(f"the sum is read as a series at small {x}; {advice}")
     return 1 if sum(signs) >= 0 or len(powers) == 1 else -1
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
@@ -14,6 +15,7 @@ from selfsim._series.series import Series
 
 
 @dataclass(frozen=True)
+@public
 class PowerLaw:
     r"""The law :math:`f \simeq K x^p` at the end opposite to the point of expansion (eq. 28).
 

@@ -10,6 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
@@ -29,6 +30,7 @@ from selfsim._series.substitution import in_new_variable, with_values
 from selfsim._series.writing import as_latex, as_printed, as_terms, as_text
 
 
+@public
 class Series(Operators):
     r"""The first terms of a series, :math:`\sum_n a_n x^{\alpha_n}` (eq. 1).
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property
 from itertools import count as integers
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
+from selfsim._base.entry import cached
 from selfsim._base.errors import InputError
 from selfsim._formula.formula import Builder
 from selfsim._formula.special_function import SpecialFunction
@@ -39,7 +39,7 @@ class Hypergeometric(SpecialFunction):
     scale: Expr
     digits: int | None
 
-    @cached_property
+    @cached
     def _paths(self) -> dict[tuple[int, int], Continuation]:
         return {}
 
@@ -99,9 +99,11 @@ class Hypergeometric(SpecialFunction):
         inside = t[
             t < (1e120 if rough.edge is None or rough.edge < 0 or rough.ends else float(rough.edge))
         ]
-        if inside.size and not rough.reaches(Decimal(inside.max())):
+        if inside.size and not rough.reaches(Decimal.from_float(inside.max())):
             inside = inside[inside < float(rough.segments[-1].start)]
-        if not inside.size or not (path := self._checked(sign, Decimal(inside.max()), _DOUBLE)):
+        if not inside.size or not (
+            path := self._checked(sign, Decimal.from_float(inside.max()), _DOUBLE)
+        ):
             return values
         segments = list(path.segments)
         starts, widths = np.array([(float(s.start), float(s.width)) for s in segments]).T

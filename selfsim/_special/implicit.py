@@ -6,14 +6,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import cached
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.equation import Equation
 from selfsim._formula.fold import fold
@@ -50,7 +52,7 @@ class Root(SpecialFunction):
     arguments: tuple[Symbol, ...]
     search: Search
 
-    @cached_property
+    @cached
     def evaluator(self) -> Evaluator:
         return Evaluator(self.body, (self.unknown, *self.arguments))
 
@@ -75,7 +77,7 @@ class Root(SpecialFunction):
         roots = nearest_roots(equations, start, self.search.bounds, self.search.rising)
         return roots.reshape(arrays[0].shape)
 
-    @cached_property
+    @cached
     def _rough(self) -> Any:
         return lru_cache(maxsize=256)(lambda *point: self.doubles(*point).item())
 
@@ -164,7 +166,7 @@ class RootOrMinimum(SpecialFunction):
     passes_through = True
 
     def _warn(self) -> None:
-        warn(
+        note_doubt(
             f"eq. 25 has no real root at some of these parameters; there {self.name} "
             "is the local minimum of the difference between the two orders (eq. 24)"
         )

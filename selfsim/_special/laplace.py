@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, NoSolutionError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import cached
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
@@ -101,7 +102,7 @@ class Laplace(SpecialFunction):
     power: Expr
     angles: tuple[float, float] = (0.0, 0.0)
 
-    @cached_property
+    @cached
     def evaluator(self) -> Evaluator:
         return Evaluator(self.body, self.arguments)
 
@@ -125,7 +126,7 @@ class Laplace(SpecialFunction):
         result = np.empty(y.size, np.result_type(*arrays, kind))
         angles = np.where(y.imag != 0, 0.0, np.where(y.real < 0, *self.angles[::-1]))
         if self.angles[1] and ((y.real < 0) & (y.imag == 0)).any():
-            warn(AMBIGUOUS)
+            note_doubt(AMBIGUOUS)
         with np.errstate(all="ignore"):  # the far nodes underflow
             for angle in np.unique(angles):
                 places = np.flatnonzero(angles == angle)

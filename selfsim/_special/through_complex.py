@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from sympy import Expr, Symbol
 
+from selfsim._base.entry import cached
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
@@ -24,7 +24,7 @@ class ThroughComplex(SpecialFunction):
     body: Formula
     arguments: tuple[Symbol, ...]
 
-    @cached_property
+    @cached
     def evaluator(self) -> Evaluator:
         return Evaluator(self.body, self.arguments)
 

@@ -1,7 +1,9 @@
 """What a released version pickled still opens, and means the same."""
 
+import copyreg
 import gzip
 import pickle
+import pickletools
 from functools import cache
 from pathlib import Path
 
@@ -85,3 +87,19 @@ def test_the_first_store():
         fresh = makers[name]()
         assert [f(0.5), kernel(0.5)] == pytest.approx([fresh(0.5)] * 2, rel=1e-13, abs=0)
         assert_same_formula(f, fresh)
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "public names"])
+def test_a_new_pickle_names_one_function_and_public_names_only(name):
+    stored = pickle.dumps(SAMPLES[name](), 2)
+    named = {text for code, text, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
+    allowed = {"selfsim._storage restore", *(f"selfsim {name}" for name in ss.__all__)}
+    assert named
+    assert {name for name in named if name.startswith("selfsim")} <= allowed
+
+
+def test_a_later_format_is_refused():
+    restore, (version, *state) = copyreg.dispatch_table[ss.Series](ss.Series([1, 2]))
+    assert restore(version, *state) == ss.Series([1, 2])
+    with pytest.raises(ss.InputError, match="later selfsim"):
+        restore(version + 1, *state)

@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._approximant.approximant import Approximant
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._controls.closed_forms import closed_form
 from selfsim._controls.solve import real_value
@@ -24,6 +25,7 @@ from selfsim._series.series import Series, as_series
 from selfsim._special.implicit import Search, implicit_root
 
 
+@public
 class Cascade:
     r"""The dynamical system behind the approximants (eqs. 2-7).
 

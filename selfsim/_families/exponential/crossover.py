@@ -9,7 +9,9 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError, NoSolutionError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError, excerpt
 from selfsim._controls.record import Control
 from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.selection import Selection, select
@@ -87,7 +89,9 @@ def _check_first_zero(bracket: Formula, series: Series, point: Expr) -> None:
     """The bracket must stay positive up to the point, and cross zero there."""
     x = series.variable
     if bracket.parameters or not point.is_number:
-        warn(f"with free parameters it is not checked that the formula is real up to {x} = {point}")
+        note_doubt(
+            f"with free parameters it is not checked that the formula is real up to {x} = {point}"
+        )
         return
     about = series.about
     reach = float(about.base.xreplace({x: point}))
@@ -136,6 +140,7 @@ def _controls(
     )
 
 
+@public
 def crossover(
     series: Any, limit: Any, order: int | None = None, *, next_power: Any = None
 ) -> Approximant:

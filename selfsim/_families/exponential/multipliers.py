@@ -5,6 +5,7 @@ from typing import Any
 import sympy
 
 from selfsim._approximant.approximant import Approximant
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
 from selfsim._families.exponential.controlled import read_control
 from selfsim._families.exponential.root import a_priori_multiplier
@@ -36,6 +37,7 @@ def _a_priori(terms: Selection, s: Any) -> Formula:
     return builder.finish(builder.define(a_priori_multiplier(terms, terms.order, s, builder)))
 
 
+@public
 def multiplier(
     series: Any,
     order: int | None = None,

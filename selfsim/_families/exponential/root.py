@@ -8,6 +8,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability
@@ -53,6 +54,7 @@ def _step(terms: Selection, order: int, inner: Expr, s: Expr, tau: Expr, builder
     return builder.define(inner * (1 - nu * correction * inner**nu) ** (-1 / nu))
 
 
+@public
 def root(
     series: Any,
     order: int | None = None,

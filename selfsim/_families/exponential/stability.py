@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,7 +10,9 @@ from typing import Any, NamedTuple
 from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.errors import InputError, NoSolutionError, SelfsimWarning, warn
+from selfsim._base.doubts import collected_doubts, note_doubt
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.exponential.log_periodic import has_ties
 from selfsim._families.exponential.multipliers import bare_tower
 from selfsim._families.exponential.tower import MAX_ORDER, exponential
@@ -178,7 +179,7 @@ def tabulate(
         selections = {
             h: select(series, min(order, t.order), h, MAX_ORDER) for h, t in selections.items()
         }
-    with warnings.catch_warnings(action="ignore", category=SelfsimWarning):
+    with collected_doubts():
         by_head = {
             h: _rows(terms, point, control) for h, terms in selections.items() if terms.order
         }
@@ -195,6 +196,7 @@ def tabulate(
     return StabilityTable(point, tuple(rows), best.head, best.order, f, tuple(filter(None, doubts)))
 
 
+@public
 def stability(
     series: Any, at: Any, *, order: int | None = None, head: int | None = None, control: Any = 1
 ) -> StabilityTable:
@@ -219,5 +221,5 @@ def stability(
     point = to_expr(exact_number(at, series.variable), "at")
     table = tabulate(series, point, order, [0, 1] if head is None else [head], control, head)
     for doubt in table.doubts:
-        warn(doubt)
+        note_doubt(doubt)
     return table

@@ -9,6 +9,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
 from selfsim._base.errors import InputError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability, ThroughOrder
@@ -61,6 +62,7 @@ def _rooted(terms: Selection, s: Any, taus: Sequence[Expr]) -> Formula:
     return terms.around(terms.tower(taus[:-1], builder, root), builder)
 
 
+@public
 def exponential(
     series: Any,
     order: int | None = None,

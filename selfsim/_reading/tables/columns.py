@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, S
 
-from selfsim._base.errors import InputError, excerpt, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.tables.cells import Cell, decimal_mark, is_numeric, spelling, value_of
@@ -180,7 +181,9 @@ def _warn_of_gaps(cells: Sequence[Cell]) -> None:
     gaps = [after.line - before.line for before, after in pairwise(cells)]
     if len(set(gaps)) > 1 or gaps == [2]:
         line = cells[gaps.index(max(gaps))].line + 1
-        warn(f"line {line} has no coefficient and is skipped; if a term vanishes there, write 0")
+        note_doubt(
+            f"line {line} has no coefficient and is skipped; if a term vanishes there, write 0"
+        )
 
 
 def _cell(row: Cells, index: int) -> Cell:

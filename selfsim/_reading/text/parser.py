@@ -7,7 +7,8 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, warn
+from selfsim._base.doubts import note_doubt
+from selfsim._base.errors import InputError
 from selfsim._numbers.limits import MAX_FACTORS, MAX_NESTING, MAX_TERMS
 from selfsim._numbers.symbols import GREEK, GREEK_NAMES
 from selfsim._reading.text import arithmetic, calls
@@ -145,7 +146,7 @@ class Parser:
         constant = token.text in arithmetic.CONSTANTS or token.kind in ("(", "√")
         if constant and not token.spaced and not self.mathematica:
             note = "only the number after / divides; add brackets if what follows does too"
-            warn(str(self.fail(token, note)))
+            note_doubt(str(self.fail(token, note)))
 
     def signed_power(self) -> Expr:
         return -self.power() if self.signs() else self.power()
@@ -244,7 +245,7 @@ class Parser:
                 value = self.compute(token, arithmetic.call, name, self.power())
                 if after.kind == "number" and self.next.kind == "name" and not self.next.spaced:
                     note = f"{name} takes only the number; add brackets if it takes more"
-                    warn(str(self.fail(token, note)))
+                    note_doubt(str(self.fail(token, note)))
                 return value
             raise self.fail(token, f"{name} needs its argument in brackets, as in {name}(2)")
         if name in _MISSING:
