@@ -2,32 +2,30 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import sympy
 
-from selfsim._analysis import sketches
 from selfsim._analysis.consensus import far_consensus
 from selfsim._analysis.estimate import with_error
 from selfsim._analysis.resum import UNRELIABLE, numeric_series
-from selfsim._analysis.survey import FAILURES, ORDERS
+from selfsim._analysis.survey import FAILURES, ORDERS, QuickSeries
 from selfsim._base.doubts import note_doubt
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
-from selfsim._families.products import factor_order
-from selfsim._numbers.contexts import decimals
+from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
-from selfsim._numbers.fields import DecimalField, Vector
+from selfsim._numbers.fields import Vector
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.uncertainty import relative_errors
 
-MAX_TERMS = 20
+MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
 _FAR = 1e18  # times the series' own scale
+_STRAIGHT = 1e-3  # how far the slope of log f may bend out there, for a power law
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,69 +60,61 @@ def _growth(c: Vector) -> int:
     return min(max(round(fit[0][2]), 0), 4)
 
 
-def _methods(
-    growth: int, exponent_known: bool
-) -> list[tuple[sketches.Sketcher, int, Callable[[int], int]]]:
-    """A sketch, the order of a Borel transform before it (0 for none), and the order it reaches."""
-    inner: list[tuple[sketches.Sketcher, Callable[[int], int]]] = [
-        (sketches.factor, lambda k: factor_order(k, True, False) if exponent_known else k - k % 2)
-    ]
-    inner += [(sketches.iterated_root, int), (sketches.pade, int)] * exponent_known
-    plain = [(sketch, m, reached) for sketch, reached in inner for m in range(growth + 1)]
-    return [*plain, (partial(sketches.hypergeometric, growth, 0), 0, int)]
-
-
 def _law(
-    sketcher: sketches.Sketcher,
-    m: int,
-    c: Vector,
-    order: int,
-    noise: float,
-    far: NormalisedLaw | None,
+    quick: QuickSeries, method: Method, borel: int, order: int, far: NormalisedLaw | None
 ) -> float:
-    """The exponent in t of one approximant, or its amplitude if the exponent is known."""
-    c = [value / math.factorial(m * n) for n, value in enumerate(c)]
-    sketch = sketcher(c[: order + 1], DecimalField(noise), far)
-    if (sketch.singular.real > 1e8 * abs(sketch.singular.imag)).any():
+    """The exponent in t of one approximant, or its amplitude if the exponent is known.
+
+    Under a Borel integral of order `borel`, the law is read off the transform.
+    """
+    c = [value / math.factorial(borel * n) for n, value in enumerate(quick.c)]
+    curve = quick.fitted(method, c[: order + 1], far)
+    points = curve.singular_points()
+    if curve.flaw(c[: order + 1], quick.field) or (points.real > 1e8 * abs(points.imag)).any():
         return math.nan
     scale = float(max(abs(value) ** (c[0] / n) for n, value in enumerate(c) if n))
     t = _FAR / scale * np.array([1e-3, 1, 1e3])
-    values = np.asarray(sketch.values(t)).real
+    values = curve.values(t).real
     slopes = np.diff(np.log(abs(values))) / math.log(1e3)
     exponent = slopes[1] if far is None else float(far.exponent)
-    if not abs(slopes - exponent).max() < 1e-3 or 1 + m * exponent <= 0:
+    if not abs(slopes - exponent).max() < _STRAIGHT or 1 + borel * exponent <= 0:
         return math.nan
-    return exponent if far is None else values[2] / t[2] ** exponent * math.gamma(1 + m * exponent)
+    return (
+        exponent if far is None else values[2] / t[2] ** exponent * math.gamma(1 + borel * exponent)
+    )
 
 
-def _table(
-    grid: NormalisedSeries, far: NormalisedLaw | None, moved: list[float] | None = None
-) -> Array:
+def _laws(quick: QuickSeries, far: NormalisedLaw | None) -> Array:
+    """For each method, the laws of its last orders that have one."""
     rows = []
-    with decimals(45 + len(grid.c)), np.errstate(all="ignore"):  # a failure shows as nan
-        field = DecimalField()
-        c = [field.number(value) for value in grid.c]
-        places = [n for n, value in enumerate(c) if value]
-        for count, (place, error) in enumerate(zip(places[1:], (moved or [0])[1:], strict=False)):
-            c[place] *= 1 + field.number(sympy.Float(error)) * (-1) ** (count * (count + 1) // 2)
-        for sketcher, m, reached in _methods(_growth(c), far is not None):
-            orders = {reached(k) for k in (*places, *range(places[-1], len(c)))} - {0, -1}
-            row: list[float] = []
-            for order in sorted(orders, reverse=True)[: ORDERS + 2]:  # many orders have no far end
-                with contextlib.suppress(*FAILURES, ValueError):
-                    if len(row) < ORDERS and math.isfinite(
-                        value := _law(sketcher, m, c, order, grid.noise, far)
-                    ):
-                        row.append(value)
-            rows.append([*row, *[math.nan] * (ORDERS - len(row))])
+    with quick.arithmetic():
+        growth = _growth(quick.c)
+        for method in all_methods():
+            if not method.in_far_end or method.uses_limit != (far is not None):
+                continue
+            # A method made for this growth serves as it is, and the others under Borel integrals.
+            for borel in range(growth + 1 if method.growth is None else method.growth == growth):
+                row: list[float] = []
+                for order in quick.orders(method)[: ORDERS + 2]:  # many orders have no far end
+                    with contextlib.suppress(*FAILURES, ValueError):
+                        if order and len(row) < ORDERS:
+                            law = _law(quick, method, borel, order, far)
+                            row += [law] * math.isfinite(law)
+                rows.append([*row, *[math.nan] * (ORDERS - len(row))])
     return np.array(rows)
 
 
-def _estimate(grid: NormalisedSeries, far: NormalisedLaw | None) -> tuple[float, float]:
-    value, error = far_consensus(_table(grid, far), grid.order, relative=far is not None)
-    errors = relative_errors(grid.series)
-    if max(errors) > 1e-20 and math.isfinite(value):
-        moved, _ = far_consensus(_table(grid, far, errors), grid.order, relative=far is not None)
+def _estimate(
+    normal: NormalisedSeries, far: NormalisedLaw | None, rounding: bool = True
+) -> tuple[float, float]:
+    quick, errors = QuickSeries(normal), relative_errors(normal.series)
+    value, error = far_consensus(_laws(quick, far), normal.order, relative=far is not None)
+    if rounding and max(errors) > 1e-20 and math.isfinite(value):
+        # Move all coefficients at once, with signs that neither agree nor alternate.
+        with quick.arithmetic():
+            for n, (place, size) in enumerate(zip(quick.places[1:], errors[1:], strict=True)):
+                quick.c[place] *= 1 + Decimal(size) * (-1) ** (n * (n + 1) // 2)
+        moved, _ = far_consensus(_laws(quick, far), normal.order, relative=far is not None)
         error += np.nan_to_num(abs(moved - value), nan=abs(value))
     return value, error + (0 if far is None else abs(value) * errors[0])
 
@@ -147,21 +137,21 @@ def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
     series = series.truncate(MAX_TERMS)
     if len(series) < (3 if law is None else 2):
         raise InputError("the far end needs three terms, or two and the exponent")
-    grid = normalise(series, None, 10 * MAX_TERMS)
-    a0, first, step = float(series.coefficients[0]), float(series.powers[0]), float(grid.step)
+    normal = normalise(series, None, 10 * MAX_TERMS)
+    a0, first, step = float(series.coefficients[0]), float(series.powers[0]), float(normal.step)
     if law is not None:
-        far, error = normalised_law(law, grid), 0.0
+        far, error = normalised_law(law, normal), 0.0
     else:
-        power, error = _estimate(grid, None)
+        power, error = _estimate(normal, None)
         if math.isnan(power):
             raise NoSolutionError("no method finds a power law at the far end; give the exponent")
         far = NormalisedLaw(None, sympy.nsimplify(power, tolerance=error / 10, rational=True), None)
-    amplitude, spread = _estimate(grid, far)
+    amplitude, spread = _estimate(normal, far)
     if math.isnan(amplitude) and law is not None:
         raise NoSolutionError("no method reaches the far end with that exponent; give more terms")
     for sign in (1, -1) if error > 1e-7 else ():  # the amplitude moves with the exponent
         other = far._replace(exponent=far.exponent + sympy.Rational(f"{sign * error:.2g}"))
-        moved, _ = far_consensus(_table(grid, other), grid.order, relative=True)
+        moved, _ = _estimate(normal, other, rounding=False)
         spread += np.nan_to_num(abs(moved - amplitude), nan=abs(amplitude)) / 2
     found = FarEndEstimate(
         first + step * float(far.exponent),

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from selfsim._analysis.consensus import Consensus, consensus, spreads
-from selfsim._analysis.entrants import ENTRANTS, WITH_LIMIT
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.progress import Report, progress
 from selfsim._analysis.survey import Run, Survey, reason_for
@@ -17,6 +16,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._base.doubts import collected_doubts, note_doubt
 from selfsim._base.entry import cached, public
 from selfsim._base.errors import InputError, NoSolutionError, SelfsimError
+from selfsim._families.registry import all_methods
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array, exact
 from selfsim._series.power_law import PowerLaw, as_power_law
@@ -30,7 +30,7 @@ _FAR_STEADIER = 1e-4
 
 
 @dataclass
-class _Round:
+class _Comparison:
     """All methods on one length of the series."""
 
     survey: Survey
@@ -88,13 +88,14 @@ class _Round:
         if self.relative_error() > 1e-10:
             return False
         run, _ = self.choice
-        later = Survey(longer, self.survey.x, self.survey.law).run(run.entrant)
-        return not np.allclose(later.values[0], run.values[0], rtol=1e-8, atol=0)
+        later = Survey(longer, self.survey.x, self.survey.law).run(run.method)
+        flawed = later.rejection is not None and not later.crosses_pole
+        return flawed or not np.allclose(later.values[0], run.values[0], rtol=1e-8, atol=0)
 
     def departure(self, longer: Series) -> Array | float:
         """The size of the terms by which a series leaves a simple pattern that it began with."""
         with contextlib.suppress(SelfsimError), collected_doubts():
-            f = self.survey.build(self.choice[0].entrant)
+            f = self.survey.build(self.choice[0].method)
             if 2 * f.order < len(self.survey.series):
                 rest = longer - f.series(len(longer))
                 terms = zip(rest.coefficients, rest.powers, strict=True)
@@ -105,9 +106,9 @@ class _Round:
         """Whether the series is exactly this function, and yet it has another far end."""
         law, about = self.survey.law, self.survey.series.about
         exactly = spreads(run.values[None], True).max() < 1e-12 and self.survey.known_terms > 3
-        if law is None or self.survey.no_grid or not exactly or abs(self.survey.t).min() < 0.01:
+        if law is None or not self.survey.quick or not exactly or abs(self.survey.t).min() < 0.01:
             return False
-        far = np.array([1e20, 1e25]) ** (1 / float(self.survey.grid.step))
+        far = np.array([1e20, 1e25]) ** (1 / self.survey.step)
         with np.errstate(all="ignore"):
             x = [float(about.at_base(base)) for base in far.tolist()]
             amplitudes = f.evaluator.doubles(x) / far ** float(law.exponent)
@@ -120,25 +121,24 @@ class _Round:
             run, found = self.choice
             try:
                 with collected_doubts() as doubts:
-                    f = self.survey.build(run.entrant)
+                    f = self.survey.build(run.method)
                     values = f.evaluator.doubles(self.survey.x)
                 gap = abs(values - run.values[0])
                 if (gap <= found.errors + 1e-9 * abs(values)).all():
                     return run, found._replace(errors=found.errors + gap), f, values, doubts
-                run.rejection = "its formula is too sensitive to rounding"
+                run.reject("its formula is too sensitive to rounding")
             except SelfsimError as error:
-                run.rejection = reason_for(error)
-            run.crosses_pole = False
+                run.reject(reason_for(error))
             del self.choice
 
 
-def _round(series: Series, x: Array, law: PowerLaw | None, report: Report) -> _Round:
+def _compare(series: Series, x: Array, law: PowerLaw | None, report: Report) -> _Comparison:
     survey, runs = Survey(series, x, law), []
-    entrants = (*ENTRANTS, *(WITH_LIMIT if law else ()))
-    for number, entrant in enumerate(entrants, 1):
-        report(f"{len(series)} terms, method {number} of {len(entrants)}: {entrant.name}")
-        runs.append(survey.run(entrant))
-    return _Round(survey, runs, relative_errors(series))
+    methods = [m for m in all_methods() if m.in_resum and (law or not m.uses_limit)]
+    for number, method in enumerate(methods, 1):
+        report(f"{len(series)} terms, method {number} of {len(methods)}: {method.name}")
+        runs.append(survey.run(method))
+    return _Comparison(survey, runs, relative_errors(series))
 
 
 def numeric_series(series: Any, limit: Any = None) -> tuple[Series, PowerLaw | None]:
@@ -197,12 +197,12 @@ def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
     """
     series, law = numeric_series(series, limit)
     x = _points(at, series)
-    best: _Round | None = None
+    best: _Comparison | None = None
     departure: Array | float = 0.0
     longest = series.truncate(LENGTHS[-1])
     with progress() as report:
         for length in sorted({min(length, len(series)) for length in LENGTHS}):
-            attempt = _round(series.truncate(length), x.ravel(), law, report)
+            attempt = _compare(series.truncate(length), x.ravel(), law, report)
             if length < len(longest) and attempt.is_refuted_by(longest):
                 departure = attempt.departure(longest)
                 continue
@@ -234,7 +234,7 @@ def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
         note_doubt(doubt)
     candidates = tuple(
         Candidate(
-            other.entrant.name,
+            other.method.name,
             f.order if other is run else other.order,
             shaped(other.values[0]),
             math.nan

@@ -1,205 +1,212 @@
-"""The values of one method at its last three orders."""
-
-from __future__ import annotations
+"""The values of each method at its last orders, on one series at some points."""
 
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
+from sympy import S
 
-from selfsim._analysis.entrants import Entrant
-from selfsim._analysis.sketches import Sketch
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.errors import InputError, NoSolutionError, SelfsimError
-from selfsim._families.normalised import NoGrid, normalise, normalised_law
+from selfsim._base.doubts import collected_doubts
+from selfsim._base.errors import InputError, SelfsimError
+from selfsim._families.fit import CUT_FROM_ORIGIN, SINGULAR, Curve
+from selfsim._families.normalised import (
+    NoGrid,
+    NormalisedLaw,
+    NormalisedSeries,
+    normalise,
+    normalised_law,
+)
+from selfsim._families.registry import Method
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import DecimalField, Vector
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 
-ORDERS = 3
-FAILURES = (ArithmeticError, np.linalg.LinAlgError)  # decimal's and selfsim's own among them
+ORDERS = 3  # the highest, and two below it to show how it still changes
+FAILURES = (ArithmeticError, InputError, np.linalg.LinAlgError)  # decimal's own among them
+_GUARD_DIGITS = 45  # a fit loses about one more digit for each term
+_OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
+LOST_IN_ROUNDING = "its quick numbers are lost in rounding"
+_NO_VALUE = "it has no real value there"
 
 
 @dataclass
 class Run:
     """values[j, p] is the method at point p, j orders below its highest."""
 
-    entrant: Entrant
+    method: Method
     order: int
     values: Array
     rejection: str | None = None
-    crosses_pole: bool = False
+    crosses_pole: bool = False  # and that is all that is wrong with it
+
+    def reject(self, reason: str, crosses_pole: bool = False) -> None:
+        self.rejection, self.crosses_pole = reason, crosses_pole
 
 
-class Survey:
-    """One series at some points. It works with the sketches, or without a grid with formulas."""
+def reason_for(error: Exception) -> str:
+    if isinstance(error, SelfsimError):
+        return str(error).removeprefix("no solution: ").partition(";")[0]
+    return SINGULAR
 
-    def __init__(self, series: Series, x: Array, law: PowerLaw | None) -> None:
-        self.series, self.x, self.law = series, x, law
-        self.no_grid: str | None = None
-        self.known_terms = len(series)  # with the zeros that are known to follow the last
-        self.base = series.about.base_values(x)
-        try:
-            self.grid = normalise(series, None, 10 * len(series) + 20)
-        except NoGrid:
-            self.no_grid = "the powers lie on no usable grid"
-            return
-        with np.errstate(all="ignore"):  # an overflow leaves no method with a value
-            self.t = self.base ** float(self.grid.step)
-            self.leading = float(series.coefficients[0]) * self.base ** float(series.powers[0])
-        self.far = None if law is None else normalised_law(law, self.grid)
-        self.digits = 45 + len(self.grid.c)
-        with decimals(self.digits):
-            self.field = DecimalField(self.grid.noise)
-            self.c = [self.field.number(value) for value in self.grid.c]
+
+class QuickSeries:
+    """A normalised series in decimals, on which methods give their quick numbers."""
+
+    def __init__(self, normal: NormalisedSeries) -> None:
+        self.digits = _GUARD_DIGITS + len(normal.c)
+        with self.arithmetic():
+            self.field = DecimalField(normal.noise)
+            self.c = [self.field.number(value) for value in normal.c]
         self.places = [n for n, value in enumerate(self.c) if value]
-        self.known_terms += len(self.c) - 1 - self.places[-1]
+        self.known_zeros = normal.order - self.places[-1]  # after the last term
 
-    def build(self, entrant: Entrant, order: int | None = None) -> Approximant:
-        options: dict[str, Any] = {"limit": self.law} if entrant.uses_limit else {}
-        return entrant.build(self.series, **options, **({} if order is None else {"order": order}))
-
-    def _orders(self, entrant: Entrant) -> list[int]:
-        places = list(self.places)
-        if entrant.reads_zeros:
-            places += range(places[-1] + 1, len(self.c))
-        reached = {k if entrant.reached is None else entrant.reached(k) for k in places}
-        return sorted((k for k in reached if k >= 0), reverse=True)[:ORDERS]
-
-    def _sketch(self, entrant: Entrant, c: Vector) -> Sketch:
-        if len(c) == 1 and not entrant.uses_limit:
-            return Sketch(np.ones_like)
-        return entrant.sketch(c, self.field, self.far if entrant.uses_limit else None)
-
-    def _values(self, sketch: Sketch) -> Array:
-        values = np.asarray(sketch.values(self.t)) * self.leading
-        real = np.isfinite(values) & (abs(values.imag) <= 1e-8 * abs(values.real))
-        return np.where(real, values.real, math.nan)
-
-    def _obstacle(self, sketch: Sketch) -> str | None:
-        points = sketch.singular
-        real = points[abs(points.imag) <= 1e-9 * abs(points)].real
-        between = real[
-            (real != 0) & (real <= self.t.max(initial=0)) & (real >= self.t.min(initial=0))
-        ]
-        if not between.size:
-            return None
-        t = between[abs(between).argmin()]
-        if abs(t) < 1e-299:
-            return "it has a cut from the point of expansion on"
-        side = self.base[np.sign(self.t) == np.sign(t)][0]
-        x = self.series.about.at_base(math.copysign(abs(t) ** (1 / float(self.grid.step)), side))
-        return f"a pole or cut lies on the way, at {self.series.variable} = {float(x):.4g}"
-
-    @contextlib.contextmanager
-    def _arithmetic(self) -> Iterator[None]:
+    @contextmanager
+    def arithmetic(self) -> Iterator[None]:
         with decimals(self.digits), np.errstate(all="ignore"):  # a failure shows as nan
             yield
 
-    def run(self, entrant: Entrant) -> Run:
-        if self.no_grid:
-            return self._run_formulas(entrant)
-        orders = self._orders(entrant)
-        run = Run(entrant, orders[0], np.full((ORDERS, self.x.size), math.nan))
-        widest_gap = np.diff(self.places).max(initial=1)
-        if not entrant.reads_zeros and len(self.c) - 1 - self.places[-1] >= widest_gap:
-            run.rejection = "it cannot match the zeros after the last term"
-            return run
-        with self._arithmetic():
-            for depth, order in enumerate(orders):
-                try:
-                    sketch = self._sketch(entrant, self.c[: order + 1])
-                    if not depth and (obstacle := self._obstacle(sketch)):
-                        run.rejection, run.crosses_pole = obstacle, True
-                    run.values[depth] = self._values(sketch)
-                except FAILURES as error:
-                    if not depth:
-                        run.rejection = run.rejection or reason_for(error)
-                if np.isnan(run.values[0]).any():
-                    run.rejection, run.crosses_pole = (
-                        run.rejection or "it has no real value there",
-                        False,
-                    )
-                    break
-        ignores_a_term = orders[0] < len(self.c) - 1 and entrant.reached is not None
-        if (
-            ignores_a_term
-            and np.allclose(run.values[0], run.values[1], rtol=1e-12, atol=0)
-            and self.t.any()
-        ):
-            run.rejection, run.crosses_pole = "it repeats itself, but ignores the last term", False
-        return run
+    def orders(self, method: Method) -> list[int]:
+        """Those at which the method takes in a new term, from the highest down."""
+        zeros = range(self.places[-1] + 1, len(self.c)) if method.reads_zeros else ()
+        usable = set(map(method.usable_order or int, (*self.places, *zeros)))
+        return sorted((order for order in usable if order >= 0), reverse=True) or [0]
 
-    def _run_formulas(self, entrant: Entrant) -> Run:
-        order = len(self.series) - 1
-        run = Run(entrant, order, np.full((ORDERS, self.x.size), math.nan))
-        if not entrant.name.startswith(("levin", "weniger")):
-            run.rejection = self.no_grid
-            return run
-        for depth in range(min(ORDERS, order + 1)):
-            with contextlib.suppress(SelfsimError):
-                f = self.build(entrant, order - depth)
-                run.values[depth] = f.evaluator.doubles(self.x).real
-                if not depth and (pole := self._first_pole(f)) is not None:
-                    run.rejection = (
-                        f"a pole lies on the way, at {self.series.variable} = {pole:.4g}"
-                    )
-                    run.crosses_pole = True
+    def fitted(self, method: Method, c: Vector, far: NormalisedLaw | None) -> Curve:
+        assert method.fit is not None
+        return method.fit(c, self.field, far if method.uses_limit else None)
+
+
+class Survey:
+    """It uses quick numbers where the powers lie on a grid, and else builds each formula."""
+
+    def __init__(self, series: Series, x: Array, law: PowerLaw | None) -> None:
+        self.series, self.x, self.law = series, x, law
+        self.base, self.known_terms = series.about.base_values(x), len(series)
+        self.quick: QuickSeries | None = None
+        with contextlib.suppress(NoGrid), np.errstate(all="ignore"):  # an overflow gives no value
+            normal = normalise(series, None, 10 * len(series) + 20)
+            self.quick, self.step = QuickSeries(normal), float(normal.step)
+            self.far = None if law is None else normalised_law(law, normal)
+            self.t = self.base**self.step
+            self.leading = float(series.coefficients[0]) * self.base ** float(series.powers[0])
+            self.known_terms += self.quick.known_zeros
+
+    def build(self, method: Method, series: Series | None = None) -> Approximant:
+        options = {"limit": self.law} if method.uses_limit else {}
+        return method.build(series or self.series, **options)
+
+    def run(self, method: Method) -> Run:
+        run = Run(method, len(self.series) - 1, np.full((ORDERS, self.x.size), math.nan))
+        try:
+            if self.quick and method.fit:
+                with self.quick.arithmetic():
+                    self._run_quickly(run, self.quick)
+            else:
+                self._run_formulas(run)
+        except FAILURES as error:
+            run.reject(reason_for(error))
         if not np.isfinite(run.values[0]).all():
-            run.rejection, run.crosses_pole = "it has no real value there", False
+            run.reject(run.rejection or _NO_VALUE)
         return run
 
-    def _first_pole(self, f: Approximant) -> float | None:
-        about = self.series.about
-        start = float(about.at_base(about.base * 0)) if about.direction > 0 else math.inf
-        lower, upper = min(start, self.x.min()), max(start, self.x.max())
-        return next(iter((1 / f).zeros(lower, upper)), None) if lower < upper else None
+    def _values(self, curve: Curve) -> Array:
+        values = curve.values(self.t) * self.leading
+        real = np.isfinite(values) & (abs(values.imag) <= 1e-8 * abs(values.real))
+        return np.where(real, values.real, math.nan)
+
+    def _obstacle(self, curve: Curve) -> str | None:
+        """The first singular point between the point of expansion and those asked for."""
+        points = curve.singular_points()
+        real = points[abs(points.imag) <= 1e-9 * abs(points)].real
+        between = real[(real <= self.t.max(initial=0)) & (real >= self.t.min(initial=0))]
+        if not (between := between[between != 0]).size:
+            return None
+        if abs(t := between[abs(between).argmin()]) <= CUT_FROM_ORIGIN:
+            return "it has a cut from the point of expansion on"
+        side = self.base[np.sign(self.t) == np.sign(t)][0]
+        x = self.series.about.at_base(math.copysign(abs(t) ** (1 / self.step), side))
+        return f"a pole or cut lies on the way, at {self.series.variable} = {float(x):.4g}"
+
+    def _run_quickly(self, run: Run, quick: QuickSeries) -> None:
+        # The highest order gives the value, and decides whether the method counts.
+        method, (run.order, *lower) = run.method, quick.orders(run.method)[:ORDERS]
+        curve = quick.fitted(method, c := quick.c[: run.order + 1], self.far)
+        run.values[0] = self._values(curve)
+        if (other := curve.second_opinion(self.t)) is not None:
+            lost = abs(other * self.leading - run.values[0]) > _OPINIONS_AGREE * abs(run.values[0])
+            if lost.any():
+                run.values[0, lost] = math.nan
+                return run.reject(LOST_IN_ROUNDING)
+        if flaw := curve.flaw(c, quick.field):
+            return run.reject(flaw)
+        if not method.reads_zeros and quick.known_zeros >= np.diff(quick.places).max(initial=1):
+            return run.reject("it cannot match the zeros after the last term")
+        if obstacle := self._obstacle(curve):
+            run.reject(obstacle, crosses_pole=True)
+        # The lower orders show how it still changes. One that is flawed stays missing.
+        for depth, order in enumerate(lower if np.isfinite(run.values[0]).all() else [], 1):
+            with contextlib.suppress(*FAILURES):
+                if not order and not method.uses_limit:
+                    run.values[depth] = self.leading
+                    continue
+                curve = quick.fitted(method, c := quick.c[: order + 1], self.far)
+                run.values[depth] = math.nan if curve.flaw(c, quick.field) else self._values(curve)
+        # Agreement is no convergence where the term that would break it was dropped.
+        repeats = np.allclose(run.values[0], run.values[1], rtol=1e-12, atol=0) and self.t.any()
+        if repeats and method.usable_order and run.order < len(quick.c) - 1:
+            run.reject("it repeats itself, but ignores the last term")
+        return None
+
+    def _formula_values(self, f: Approximant) -> Array:
+        values = f.evaluator.doubles(self.x)
+        return np.where(np.isfinite(values) & (values.imag == 0), values.real, math.nan)
+
+    def _run_formulas(self, run: Run) -> None:
+        with collected_doubts():  # they are raised again if this formula is chosen
+            run.values[0] = self._formula_values(f := self.build(run.method))
+            for depth in range(1, min(ORDERS, len(self.series))):
+                with contextlib.suppress(*FAILURES):
+                    shorter = self.series.truncate(len(self.series) - depth)
+                    run.values[depth] = self._formula_values(self.build(run.method, shorter))
+            about = self.series.about
+            start = float(about.at_base(S.Zero)) if about.direction > 0 else math.inf
+            lower, upper = min(start, self.x.min()), max(start, self.x.max())
+            if lower < upper and (poles := (1 / f).zeros(lower, upper)).size:
+                place = f"{self.series.variable} = {poles[0]:.4g}"
+                run.reject(f"a pole lies on the way, at {place}", crosses_pole=True)
 
     def sensitivity(self, run: Run, errors: Sequence[float]) -> Array:
         """How far the value moves, in all, as each coefficient moves by its relative error."""
         total = abs(run.values[0]) * errors[0]
         for index, error in enumerate(errors):
-            if error > 1e-30:
+            if error > 1e-30:  # less could not show in a double, however a fit magnifies it
                 moved = self._moved(run, index, error)
-                total = total + np.where(
-                    np.isnan(moved), abs(run.values[0]), abs(moved - run.values[0])
-                )
+                total = total + abs(np.nan_to_num(moved - run.values[0], nan=run.values[0]))
         return total
 
     def _moved(self, run: Run, index: int, error: float) -> Array:
-        if self.no_grid:
+        if not (self.quick and run.method.fit):
             series = self.series
-            pairs = [
-                (c * (1 + error * (n == index)), p)
-                for n, (c, p) in enumerate(zip(series.coefficients, series.powers, strict=True))
-            ]
-            return (
-                run.entrant.build(Series.from_pairs(pairs, series.about, series.truncation))
-                .evaluator.doubles(self.x)
-                .real
-            )
-        place = self.places[index]
-        with self._arithmetic():
-            factor, c = 1 + Decimal(error), self.c[: run.order + 1]
-            c = (
-                [v * factor if n == place else v for n, v in enumerate(c)]
-                if place
-                else [c[0], *(v / factor for v in c[1:])]
-            )
+            pairs = list(zip(series.coefficients, series.powers, strict=True))
+            pairs[index] = pairs[index][0] * (1 + error), pairs[index][1]
+            moved = Series.from_pairs(pairs, series.about, series.truncation)
+            with collected_doubts():
+                return self._formula_values(self.build(run.method, moved))
+        with self.quick.arithmetic():
+            place, c = self.quick.places[index], self.quick.c[: run.order + 1]
+            c = [value * (1 + Decimal(error)) if n == place else value for n, value in enumerate(c)]
+            c = [value / c[0] for value in c]
             # Moving one term of an exact pattern can make the last orders singular.
-            for dropped in range(min(ORDERS, len(c))):
+            for length in range(len(c), max(len(c) - ORDERS, 0), -1):
                 with contextlib.suppress(*FAILURES):
-                    return self._values(self._sketch(run.entrant, c[: len(c) - dropped]))
-            return np.full(self.x.size, math.nan)
-
-
-def reason_for(error: Exception) -> str:
-    if isinstance(error, NoSolutionError | InputError):
-        return str(error).removeprefix("no solution: ").partition(";")[0]
-    return "its equations are singular"
+                    curve = self.quick.fitted(run.method, c[:length], self.far)
+                    if not curve.flaw(c[:length], self.quick.field):
+                        return self._values(curve)
+        return np.full(self.x.size, math.nan)

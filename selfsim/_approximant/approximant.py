@@ -61,6 +61,7 @@ class Approximant(Composable):
     order: int
     controls: tuple[Control, ...] = ()
     derivation: Derivation | None = None
+    branch_points: tuple[complex, ...] | None = None
 
     @property
     def variable(self) -> Symbol:
@@ -332,7 +333,7 @@ class Approximant(Composable):
 
         :meta private:
         """
-        return None
+        return None if self.branch_points is None else np.array(self.branch_points)
 
     def __repr__(self) -> str:
         return display.text(self.formula)

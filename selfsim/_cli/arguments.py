@@ -9,6 +9,7 @@ from selfsim._base.errors import InputError
 from selfsim._base.version import VERSION
 from selfsim._cli import derive, methods
 from selfsim._cli import sum as sum_command
+from selfsim._families.registry import FAMILIES
 from selfsim._output.identifiers import LANGUAGES
 
 _FORMATS = ("text", "latex", "json", *LANGUAGES)
@@ -74,7 +75,7 @@ def _parser() -> _Parser:
     command.set_defaults(run=derive.run)
     _add_series(command, point_required=False)
     add = command.add_argument
-    add("--method", choices=methods.METHODS, default="exponential", help="the family of formulas")
+    add("--method", choices=FAMILIES, default="exponential", help="the family of formulas")
     add("--order", type=int, metavar="K", help="the order; by default all terms are used")
     add("--head", type=int, metavar="N", help="how many leading terms stay outside")
     add(
@@ -89,15 +90,15 @@ def _parser() -> _Parser:
         metavar="K*x^p",
         help="the law at the far end (?*x^p if K is unknown), or (x0 - x)^p at a finite point",
     )
-    add("--next-power", metavar="P", help="the power of a crossover's root step")
     add("--s", metavar="S", help="the s of a root: a value, or maximal-stability")
     add("--digits", type=int, metavar="D", help="digits of the printed numbers")
-    add("--variant", help="of levin: t, u, v, d, or weniger-t and so on")
-    add("--degrees", type=int, nargs=2, metavar=("L", "M"), help="of pade")
-    add("--growth", type=int, metavar="M", help="of hypergeometric: the terms grow as (n!)^M")
-    add("--inner", choices=methods.INNER, help="of borel: the method for the transform")
-    add("--shift", metavar="U", help="of borel: the Borel-Leroy shift")
-    add("--borel-order", metavar="M", help="of borel: the terms grow as (M n)!")
+    add("--inner", choices=methods.inner_methods(), help="the method for a Borel transform")
+    for family in FAMILIES.values():
+        for name, flag in family.flags.items():
+            add(
+                "--" + name.replace("_", "-"),
+                **{**flag, "help": f"of {family.name}: {flag['help']}"},
+            )
 
     command = commands.add_parser(
         "sum",

@@ -21,12 +21,14 @@ from selfsim._cli.inputs import (
     read_settings,
     with_settings,
 )
-from selfsim._cli.methods import call_method, method_options
+from selfsim._cli.methods import call_method, control_of
 from selfsim._cli.output import formula_fields, json_number, json_text, value_text
 from selfsim._controls.record import Control
 from selfsim._controls.rules import ThroughOrder
 from selfsim._families.exponential.log_periodic import has_ties
 from selfsim._families.exponential.stability import StabilityTable, same_sign_doubt, tabulate
+from selfsim._families.exponential.tower import exponential
+from selfsim._families.registry import FAMILIES
 from selfsim._families.selection import select
 from selfsim._kernels.diagnosis import number_text
 from selfsim._output import display
@@ -47,7 +49,9 @@ class _Point:
 def _derive(series: Series, arguments: argparse.Namespace) -> Approximant:
     settings, (limit, in_limit) = read_settings(arguments), read_limit(arguments, series)
     # A tower takes limits in its parameters; the other families may need the numbers first.
-    late = arguments.method == "exponential" and arguments.control != "through-order"
+    late = FAMILIES[arguments.method].takes_limits and not isinstance(
+        control_of(arguments), ThroughOrder
+    )
     f = call_method(series if late else with_settings(series, settings), limit, arguments)
     check_settings(settings, series, in_limit | {symbol.name for symbol in f.parameters})
     return with_settings(f, settings)
@@ -57,26 +61,18 @@ def _table(
     series: Series, f: Approximant, x: Expr | None, arguments: argparse.Namespace
 ) -> StabilityTable | None:
     """Judge a tower by its other orders, and warn of doubts."""
-    options = method_options(arguments)
-    if f.method != "exponential" or not f.order or "s" in options or has_ties(series):
+    if f.derivation is None or f.derivation.method is not exponential:
         return None
-    head, table = options.get("head", 0), None
+    if not f.order or arguments.s is not None or has_ties(series):
+        return None
+    head, control, table = f.derivation.options["head"], f.derivation.options["control"], None
     doubts: tuple[str | None, ...] = ()
     with contextlib.suppress(SelfsimError):  # no table is no reason to withhold the formula
         series = with_settings(series, read_settings(arguments))
         doubts = (same_sign_doubt(select(series, f.order, head, f.order), x),)
         if x is not None:
             heads = [0, 1] if arguments.head is None else [head]
-            table = tabulate(
-                series,
-                x,
-                f.order,
-                heads,
-                ThroughOrder()
-                if arguments.method == "through-order"
-                else options.get("control", 1),
-                head,
-            )
+            table = tabulate(series, x, f.order, heads, control, head)
     for doubt in filter(None, table.doubts if table else doubts):
         note_doubt(doubt)
     return table

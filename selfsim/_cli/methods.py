@@ -2,8 +2,6 @@
 
 import argparse
 import inspect
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from selfsim._approximant.approximant import Approximant
@@ -16,38 +14,26 @@ from selfsim._controls.rules import (
     MinimalSensitivity,
     ThroughOrder,
 )
-from selfsim._families.algebraic import algebraic
-from selfsim._families.borel import borel
-from selfsim._families.exponential.crossover import crossover
-from selfsim._families.exponential.root import root
-from selfsim._families.exponential.tower import exponential
-from selfsim._families.factor import factor
-from selfsim._families.hypergeometric import hypergeometric
-from selfsim._families.iterated_root import iterated_root
-from selfsim._families.levin import levin
-from selfsim._families.pade import pade
+from selfsim._families.registry import FAMILIES
 from selfsim._series.arguments import to_expr
 from selfsim._series.series import Series
 
-METHODS: dict[str, Callable[..., Approximant]] = {
-    "exponential": exponential,
-    "root": root,
-    "crossover": crossover,
-    "through-order": partial(exponential, control=ThroughOrder()),
-    "factor": factor,
-    "iterated-root": iterated_root,
-    "pade": pade,
-    "levin": levin,
-    "weniger": partial(levin, variant="weniger-d"),
-    "algebraic": algebraic,
-    "hypergeometric": hypergeometric,
-    "borel": borel,
-}
-INNER = [name for name in METHODS if name not in ("borel", "root")]
 RULES = {"minimal-difference": MinimalDifference, "minimal-sensitivity": MinimalSensitivity}
 
 
-def _control(arguments: argparse.Namespace) -> Any:
+def inner_methods() -> list[str]:
+    """The families that need nothing but a series and perhaps a limit, and have no inner method."""
+    return [
+        name
+        for name, family in FAMILIES.items()
+        if all(
+            key != "inner" and (key in ("series", "limit") or option.default is not option.empty)
+            for key, option in inspect.signature(family.function).parameters.items()
+        )
+    ]
+
+
+def control_of(arguments: argparse.Namespace) -> Any:
     name = arguments.control
     if arguments.control_at is not None and name not in RULES:
         raise InputError(f"--control-at needs --control {' or '.join(RULES)}")
@@ -67,17 +53,13 @@ def _control(arguments: argparse.Namespace) -> Any:
     return taus if len(taus) > 1 else taus[0]
 
 
-def method_options(arguments: argparse.Namespace) -> dict[str, Any]:
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, by the names that the methods use."""
     options = {
         "head": arguments.head,
-        "control": _control(arguments),
-        "inner": METHODS.get(arguments.inner),
-        **{
-            name: getattr(arguments, name)
-            for name in ("variant", "degrees", "growth", "shift", "borel_order")
-        },
-        "next_power": arguments.next_power,
+        "control": control_of(arguments),
+        "inner": arguments.inner and FAMILIES[arguments.inner].function,
+        **{name: getattr(arguments, name) for family in FAMILIES.values() for name in family.flags},
         "s": MaximalStability() if arguments.s == "maximal-stability" else arguments.s,
     }
     return {name: value for name, value in options.items() if value is not None}
@@ -85,7 +67,7 @@ def method_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def call_method(series: Series, limit: Any, arguments: argparse.Namespace) -> Approximant:
     """Run the chosen method. An option that it would ignore is refused."""
-    method, options = METHODS[arguments.method], method_options(arguments)
+    method, options = FAMILIES[arguments.method].function, _options(arguments)
     options |= {} if limit is None else {"limit": limit}
     accepted = inspect.signature(method).parameters
     for name in (*options, *accepted):

@@ -1,29 +1,33 @@
 """Quadratic Hermite-Pade approximants."""
 
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
-import sympy
-from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base.doubts import note_doubt
 from selfsim._base.entry import public
-from selfsim._families import equations
-from selfsim._families.normalised import normalise
-from selfsim._formula.formula import Builder
+from selfsim._base.errors import NoSolutionError
+from selfsim._families.fit import SINGULAR, ElementaryFit, Numbers, Steps
+from selfsim._families.normalised import NormalisedLaw, normalise
+from selfsim._families.registry import Family, Method, register
+from selfsim._families.solving import solved
+from selfsim._numbers import polynomials
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.polynomials import value_at
 from selfsim._numbers.roots import roots
-from selfsim._series.series import as_series
+from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 100
+_NEARLY_MEET = 0.05  # branch points this close, relative to their size, are a crossing in disguise
 
 
-def near_crossings(branch_points: Array) -> Array:
+def _near_crossings(branch_points: Array) -> Array:
     """The real points at which two roots of the discriminant nearly meet.
 
     There the two solutions nearly cross, and the function may well go on along the other one.
@@ -31,7 +35,7 @@ def near_crossings(branch_points: Array) -> Array:
     pairs = [
         (a, b)
         for a, b in combinations(branch_points, 2)
-        if abs(a - b) < 0.05 * abs(a) and abs((a + b).imag) < 1e-6 * abs(a)
+        if abs(a - b) < _NEARLY_MEET * abs(a) and abs((a + b).imag) < 1e-6 * abs(a)
     ]
     paired = {point for pair in pairs for point in pair}
     ends = [a.real for a in branch_points if abs(a.imag) < 1e-9 * abs(a) and a not in paired]
@@ -40,8 +44,73 @@ def near_crossings(branch_points: Array) -> Array:
     return np.array(sorted((t for t in places if not any(t / end > 1 for end in ends)), key=abs))
 
 
+@dataclass(frozen=True)
+class _AlgebraicFit(ElementaryFit):
+    """a f^2 + b f + c = 0, scaled so that 2 a f + b = sqrt(discriminant) starts with 1."""
+
+    order: int
+    a: Vector
+    b: Vector
+    c: Vector
+    discriminant: Vector
+
+    def form(self, on: Numbers | Steps) -> Any:
+        def times(factor: int, polynomial: Vector) -> Any:
+            return on.polynomial([factor * value for value in polynomial])
+
+        if self.a == [0]:
+            return times(-1, self.c) / on.polynomial(self.b)
+        radical = on.sqrt(on.polynomial(self.discriminant))
+        if (
+            self.b[0].is_positive if isinstance(on, Steps) else self.b[0] > 0
+        ):  # the form in which nothing cancels at the origin
+            return times(-2, self.c) / on.step(on.polynomial(self.b) + radical)
+        return on.step(times(-1, self.b) + radical) / times(2, self.a)
+
+    def singular_points(self) -> Array:
+        if self.a == [0]:
+            return roots(self.b)
+        # Where a vanishes, only one of the two branches has a pole.
+        poles = [t for t in roots(self.a) if value_at(list(map(float, self.b)), t).real < 0]
+        branch_points = roots(self.discriminant)
+        return np.concatenate([branch_points, _near_crossings(branch_points), poles])
+
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        if self.order == len(c) - 1:
+            return None
+        factors = (self.a, polynomials.product(c, c, field, len(c))), (self.b, c), (self.c, c[:1])
+        parts = [polynomials.product(*pair, field, len(c)) for pair in factors]
+        return SINGULAR if any(map(field.total, zip(*parts, strict=True))) else None
+
+
+def _fit(series: Vector, field: Field, far: NormalisedLaw | None) -> _AlgebraicFit:
+    """The Hermite-Pade polynomials, at the highest order whose equations are regular."""
+    zero, one = series[0] * 0, series[0]
+    square = polynomials.product(series, series, field, len(series))
+    for count in range(len(series), 1, -1):
+        sizes = [(count + 3) // 3, (count + 2) // 3, (count + 1) // 3]
+        columns = [
+            [source[n - j] if n >= j else zero for n in range(count)]
+            for source, size in zip((square, series, [one, *[zero] * count]), sizes, strict=True)
+            for j in range(size)
+        ]
+        scaling = [2 * one if n == 0 else one if n == sizes[0] else zero for n in range(count + 1)]
+        rows = [*map(list, zip(*columns, strict=True)), scaling]
+        solution = field.solve(rows, [*[zero] * count, one])
+        if isinstance(solution, int):
+            continue
+        a, b, c = solution[: sizes[0]], solution[sizes[0] : -sizes[2]], solution[-sizes[2] :]
+        bb, ac = (
+            polynomials.product(b, b, field, 2 * len(a)),
+            polynomials.product(a, c, field, 2 * len(a)),
+        )
+        discriminant = [field.total([x, -4 * y]) for x, y in zip(bb, ac, strict=True)]
+        return _AlgebraicFit(count - 1, *map(polynomials.trimmed, (a, b, c, discriminant)))
+    raise NoSolutionError("no solution: these terms fix no quadratic equation; try ss.pade")
+
+
 @public
-def algebraic(series: Any, order: int | None = None) -> Approximant:
+def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
     r"""The solution of :math:`A(t) f^2 + B(t) f + C(t) = 0` that matches the series.
 
     A, B and C are polynomials in :math:`t = x^{step}` of nearly equal degrees. It suits square-root
@@ -53,35 +122,15 @@ def algebraic(series: Any, order: int | None = None) -> Approximant:
     2/(1 + sqrt(1 - 4*x))
     """
     series = as_series(series)
-    grid, builder = normalise(series, order, MAX_ORDER), Builder(series.about)
+    fit, steps = solved(normalise(series, order, MAX_ORDER), _fit)
+    numeric = fit.a != [0] and all(value.is_comparable for value in fit.discriminant)
+    if numeric and (places := _near_crossings(roots(fractions(fit.discriminant)))).size:
+        note_doubt(
+            f"the two solutions nearly cross where {series.about.base**steps.normal.step} = "
+            f"{', '.join(f'{t:.3g}' for t in places[:3])}; beyond, this may be the wrong one"
+        )
+    derivation = Derivation(algebraic, series, {})
+    return Approximant(steps.formula(fit), "algebraic", fit.order, (), derivation)
 
-    def algorithm(c: Vector, field: Field) -> list[Vector]:
-        quadratic, reached = equations.quadratic(c, field)
-        return [*quadratic, [reached]]
 
-    (a, b, c, discriminant, (reached,)), digits = grid.solve(algorithm, builder)
-
-    def polynomial(values: list[Expr], factor: int = 1) -> Expr:
-        return grid.polynomial([factor * value for value in values], digits, builder)
-
-    if a != [0] and all(value.is_comparable for value in discriminant):
-        places = near_crossings(roots(fractions(discriminant)))
-        if places.size:
-            note_doubt(
-                f"the two solutions nearly cross where {series.about.base**grid.step} = "
-                f"{', '.join(f'{t:.3g}' for t in places[:3])}; beyond, this may be the wrong one"
-            )
-    radical = sympy.sqrt(polynomial(discriminant))
-    if a == [0]:
-        value = polynomial(c, -1) / polynomial(b)
-    elif b[0].is_positive:  # the form in which nothing cancels at the origin
-        value = polynomial(c, -2) / builder.define(polynomial(b) + radical)
-    else:
-        value = builder.define(polynomial(b, -1) + radical) / polynomial(a, 2)
-    return Approximant(
-        grid.around(value, builder),
-        "algebraic",
-        int(reached),
-        (),
-        Derivation(algebraic, series, {}),
-    )
+register(Family("algebraic", algebraic, [Method("algebraic", algebraic, _fit)], 40))

@@ -2,30 +2,40 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from inspect import signature
 from typing import Any
 
+import numpy as np
 import sympy
-from sympy import Expr
+from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base.doubts import note_doubt
 from selfsim._base.entry import public, sympy_turn
 from selfsim._base.errors import InputError, NoSolutionError
-from selfsim._families.factor import factor
-from selfsim._families.normalised import NoGrid, normalise, rounding_noise
+from selfsim._families.factor import FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT, factor
+from selfsim._families.fit import Curve, Fitter
+from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise, rounding_noise
+from selfsim._families.pade import PADE
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import select
 from selfsim._formula.formula import Builder, in_decimals
 from selfsim._formula.special_function import enclose
-from selfsim._numbers.decimals import as_decimal, decimal_digits, exact, exact_power
-from selfsim._series.arguments import to_expr
+from selfsim._numbers.decimals import Array, as_decimal, decimal_digits, exact, exact_power
+from selfsim._numbers.exact_roots import HELD_DIGITS
+from selfsim._numbers.fields import Field, Vector
+from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.point import ExpansionPoint
-from selfsim._series.power_law import PowerLaw, as_power_law
-from selfsim._series.series import Series, as_series
-from selfsim._special.laplace import AMBIGUOUS, Laplace, ray_angle
+from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
+from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._special.laplace import AMBIGUOUS, Laplace, laplace, ray_angle
 
 MAX_ORDER = 200
+_QUICK_HALVINGS = 5  # an integral that needs a finer step than this is too near a singularity
+_LOSES_LIMIT = "no solution: the integral does not keep that limit; raise the shift"
 
 
 def _real(value: Any, name: str, above: int) -> Expr:
@@ -33,6 +43,51 @@ def _real(value: Any, name: str, above: int) -> Expr:
     if not (number.is_comparable and number > above):
         raise InputError(f"{name} must be a real number above {above}, not {number}")
     return number
+
+
+def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
+    """By which the transform divides the coefficient of t**n."""
+    return sympy.gamma(1 + shift + order * n) / sympy.gamma(1 + shift)
+
+
+def _far_amplitude(amplitude: Expr | None, n: Expr, shift: Expr, order: Expr) -> Expr | None:
+    """That of the transform, where the sum grows as amplitude * t**n."""
+    if (1 + shift + order * n).is_nonpositive:
+        raise NoSolutionError(_LOSES_LIMIT)
+    return amplitude and amplitude / _divisor(n, shift, order)
+
+
+@dataclass(frozen=True)
+class _BorelCurve(Curve):
+    transform: Curve
+    order: int
+    inner_flaw: str | None
+
+    def values(self, t: Array, rough: bool = False) -> Array:
+        result = np.ones(t.shape)
+        for sign in (1, -1):
+            if (points := t[sign * t > 0]).size:
+                angle = ray_angle(sign * self.transform.singular_points(), self.order)
+
+                def integrand(s: Array, rows: Array, points: Array = points) -> Array:
+                    return self.transform.values(points[rows, None] * s**self.order, rough=True)
+
+                result[sign * t > 0] = laplace(
+                    integrand, points.size, 0.0, angle, _QUICK_HALVINGS
+                ).real
+        return result
+
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        return self.inner_flaw
+
+
+def _fit(inner: Fitter, order: int, c: Vector, field: Field, far: NormalisedLaw | None) -> Curve:
+    if far is not None:
+        amplitude = _far_amplitude(far.amplitude, far.exponent, S.Zero, S(order))
+        far = far._replace(amplitude=amplitude and amplitude.evalf(HELD_DIGITS + 10))
+    c = [value / int(_divisor(n, S.Zero, S(order))) for n, value in enumerate(c)]
+    transform = inner(c, field, far)
+    return _BorelCurve(transform, order, transform.flaw(c, field))
 
 
 def _step(series: Series) -> Expr:
@@ -71,13 +126,13 @@ def _angles(transform: Approximant, step: Expr, order: Expr) -> tuple[float, flo
 
 @public
 def borel(
-    series: Any,
+    series: SeriesLike,
     inner: Callable[..., Approximant] = factor,
     *,
     order: int | None = None,
-    limit: Any = None,
-    shift: Any = 0,
-    borel_order: Any = 1,
+    limit: LimitLike | None = None,
+    shift: Scalar = 0,
+    borel_order: Scalar = 1,
 ) -> Approximant:
     r"""The Borel-Leroy sum, with another family continuing the transform B.
 
@@ -104,16 +159,14 @@ def borel(
     step, first = _step(used), series.powers[0]
 
     def divisor(power: Expr) -> Expr:
-        return sympy.gamma(1 + u + m * sympy.cancel((power - first) / step)) / sympy.gamma(1 + u)
+        return _divisor(sympy.cancel((power - first) / step), u, m)
 
     passed: dict[str, Any] = {} if order is None else {"order": terms.order}
     if limit is not None:
         law = as_power_law(limit, series)
-        if law.at is not None or (1 + u + m * (law.exponent - first) / step).is_nonpositive:
-            raise NoSolutionError(
-                "no solution: the integral does not keep that limit; raise the shift"
-            )
-        amplitude = law.amplitude and law.amplitude / divisor(law.exponent)
+        if law.at is not None:
+            raise NoSolutionError(_LOSES_LIMIT)
+        amplitude = _far_amplitude(law.amplitude, sympy.cancel((law.exponent - first) / step), u, m)
         passed["limit"] = PowerLaw(amplitude, law.exponent)
     transformed = _transformed(used, divisor)
     try:
@@ -141,3 +194,22 @@ def borel(
     value = builder.define(integral(builder.base(), *arguments), digits=body.digits)
     formula = builder.finish(builder.define(builder.base() ** first * value / sympy.gamma(1 + u)))
     return Approximant(formula, f"borel-{transform.method}", transform.order, (), derivation)
+
+
+def under_borel(inner: Method, order: int = 1) -> Method:
+    """A method that has quick numbers, as the inner method of a Borel sum."""
+    assert inner.fit is not None
+    name = f"borel-{inner.name}" + f", Borel order {order}" * (order > 1)
+    build, fit = (
+        partial(borel, inner=inner.build, borel_order=order),
+        partial(_fit, inner.fit, order),
+    )
+    return replace(inner, name=name, build=build, fit=fit, in_far_end=False)
+
+
+_METHODS = [under_borel(FACTOR_EXPONENTIAL), under_borel(PADE, 2), under_borel(FACTOR_TO_LIMIT)]
+_FLAGS = {
+    "shift": {"metavar": "U", "help": "the Borel-Leroy shift"},
+    "borel_order": {"metavar": "M", "help": "the terms grow as (M n)!"},
+}
+register(Family("borel", borel, _METHODS, 70, _FLAGS))

@@ -1,93 +1,105 @@
 """Self-similar factor approximants."""
 
+import contextlib
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import sympy
 from sympy import Expr, S
-from sympy.integrals.rationaltools import ratint_ratpart
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
+from selfsim._base.entry import cached, public
 from selfsim._base.errors import InputError, NoSolutionError
-from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
-from selfsim._families.products import factor_order, factor_slope
+from selfsim._families.fit import SINGULAR, Fit, Numbers, Steps
+from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
+from selfsim._families.pade import pade_ratio, reproduces
+from selfsim._families.registry import Family, Method, register
+from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder, exp
 from selfsim._numbers import polynomials
+from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.exact_roots import HELD_DIGITS, roots_of
-from selfsim._numbers.fields import Field, Vector
-from selfsim._series.series import as_series
+from selfsim._numbers.fields import Field, Number, SymbolicField, TooLarge, Vector
+from selfsim._numbers.polynomials import Ratio, slope_of, value_at
+from selfsim._numbers.roots import in_mpmath, precise_roots
+from selfsim._series.power_law import LimitLike
+from selfsim._series.series import SeriesLike, as_series
 from selfsim._special.through_complex import ThroughComplex
 
 MAX_ORDER = 80
-_MAX_SYMBOLIC_ORDER = 4
-Factor = tuple[Expr, Expr]  # A, n
+_MAX_SYMBOLIC_ORDER = 5  # two factors and an exponential; a third needs the roots of a cubic
+_COINCIDE = "no solution: two factors coincide at this order; try another"
+Factor = tuple[Any, Any]  # A, n
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class FactorApproximant(Approximant):
-    branch_points: tuple[complex, ...] | None = field(kw_only=True)
+def _usable_order(order: int, has_exponent: bool = False, exponential: bool = False) -> int:
+    """Each factor takes two conditions, so an order of the wrong parity drops a term."""
+    if has_exponent:
+        return order - (order % 2 == 0)
+    return order if exponential or order == 1 else order - order % 2
 
-    def singular_points(self) -> Array | None:
-        return None if self.branch_points is None else np.array(self.branch_points)
+
+def _slope(c: Vector, exponent: Number | None, field: Field) -> Ratio:
+    """(log f)' as a ratio. Its poles are -1/A_i and its residues n_i."""
+    slope, order = polynomials.log_slope(c, field), len(c) - 1
+    if exponent is None:
+        if not any(value != 0 for value in slope):
+            return Ratio([slope[0]], [c[0]])
+        return pade_ratio(slope[1:], (order - 1) // 2, order // 2, field)
+    # t (log f)' - exponent is minus the sum of n_i/(1 + A_i t), and so vanishes at infinity.
+    top, bottom = pade_ratio(
+        [-exponent + slope[0], *slope[1:]], order // 2, (order + 1) // 2, field
+    )
+    if len(top) >= len(bottom) and any(value != 0 for value in top):
+        raise NoSolutionError("no solution: at this order no product of factors has that exponent")
+    top = top + [slope[0]] * (len(bottom) - len(top))
+    total = [field.total([a, exponent * b]) for a, b in zip(top, bottom, strict=True)]
+    return Ratio(polynomials.trimmed(total[1:] or [slope[0]]), bottom)
+
+
+def _without_repeats(top: Vector, bottom: Vector, field: Field) -> tuple[Ratio, Ratio]:
+    """top/bottom as a ratio with simple poles, plus the derivative of a ratio that vanishes at 0.
+
+    With g = gcd(bottom, bottom') and s = bottom/g, solve top = r g + p' s - p g' s/g for r and p.
+    """
+    zero, repeated = bottom[0] * 0, bottom[:1]
+    with contextlib.suppress(TooLarge):  # fractions that long have no repeated root
+        if not isinstance(field, SymbolicField):
+            repeated = polynomials.common_factor(bottom, slope_of(bottom), field)
+    if len(repeated) == 1:
+        return Ratio(top, bottom), Ratio([zero], repeated)
+    simple = polynomials.divided(bottom, repeated, field)[0]
+    whole = polynomials.product(slope_of(repeated), simple, field)
+    share, size = polynomials.divided(whole, repeated, field)[0], len(bottom) - 1
+
+    def shifted(polynomial: Vector, by: int) -> Vector:
+        return ([zero] * by + polynomial + [zero] * size)[:size]
+
+    columns = [shifted(repeated, j) for j in range(len(simple) - 1)] + [
+        [j * a - b for a, b in zip(shifted(simple, j - 1), shifted(share, j), strict=True)]
+        for j in range(len(repeated) - 1)
+    ]
+    solution = field.solve(list(map(list, zip(*columns, strict=True))), shifted(top, 0))
+    if isinstance(solution, int):
+        raise NoSolutionError(_COINCIDE)
+    r, p = solution[: len(simple) - 1], [*solution[len(simple) - 1 :], zero]
+    vanishing = [field.total([a, -p[0] * b]) for a, b in zip(p, repeated, strict=True)]
+    return Ratio(r, simple), Ratio(vanishing, repeated)
 
 
 def _simplified(value: Expr) -> Expr:
     if value.has(sympy.Float):
-        return value.evalf(HELD_DIGITS + 10)
+        value = value.evalf(HELD_DIGITS + 10)
+        whole = value.is_Float and value > 0.5 and abs(value - round(value)) < 1e-40
+        return S(round(value)) if whole else value  # a plain zero keeps its values past it
     return sympy.factor(value) if value.free_symbols else sympy.expand(sympy.radsimp(value))
-
-
-def _without_repeats(
-    top: Vector, bottom: Vector
-) -> tuple[Vector, Vector, tuple[Vector, Vector] | None]:
-    """A repeated pole integrates to a ratio of polynomials. Split that off."""
-    if len(bottom) < 3 or not all(value.is_Rational for value in (*top, *bottom)):
-        return top, bottom, None
-    t = sympy.Dummy()
-    above, below = sympy.Poly(top[::-1], t, domain="QQ"), sympy.Poly(bottom[::-1], t, domain="QQ")
-    if len(bottom) > 13 or below.is_sqf:
-        return top, bottom, None
-
-    def sides(ratio: Expr) -> tuple[Vector, Vector]:
-        p, q = (
-            sympy.Poly(side, t).all_coeffs()[::-1] for side in sympy.cancel(ratio).as_numer_denom()
-        )
-        return [value / q[0] for value in p], [value / q[0] for value in q]
-
-    integrated, rest = ratint_ratpart(above, below, t)
-    return *sides(rest), sides(integrated - integrated.xreplace({t: S.Zero}))
-
-
-def _factors(top: Vector, bottom: Vector, exactly: bool, builder: Builder) -> list[Factor]:
-    """Each pole r of top/bottom gives A = -1/r, with the residue as n."""
-    if len(bottom) == 3 and not all(value.is_comparable for value in (*top, *bottom)):
-        (p, q), (_, s, product) = [*top, S.Zero][:2], bottom
-        mean, half = builder.define(s / 2), builder.define(sympy.factor(q / (2 * product)))
-        root = builder.define(sympy.sqrt(sympy.factor(s**2 / 4 - product)))
-        split = builder.define(sympy.factor(p / 2 - q * s / (4 * product))) / root
-        return [(mean + sign * root, half + sign * split) for sign in (1, -1)]
-    poles = roots_of(bottom, exactly)
-    if len(poles) > 1:
-        places = [complex(pole) for pole in poles]
-        if any(abs(a - b) < 1e-9 * abs(a) for a, b in combinations(places, 2)):
-            raise NoSolutionError("no solution: two factors coincide at this order; try another")
-    slope = polynomials.slope_of(bottom)
-
-    def at(polynomial: Vector, pole: Expr) -> Expr:
-        value = S.Zero
-        for coefficient in reversed(polynomial):
-            value = sympy.expand_mul(value * pole) + coefficient
-        return value
-
-    return [
-        (_simplified(-1 / pole), _simplified(at(top, pole) / at(slope, pole))) for pole in poles
-    ]
 
 
 def _product(factors: Sequence[Factor], t: Expr, digits: int | None, builder: Builder) -> Expr:
@@ -112,76 +124,140 @@ def _product(factors: Sequence[Factor], t: Expr, digits: int | None, builder: Bu
     return builder.define(sympy.Mul(*parts))
 
 
-def bridge_scale(scales: Sequence[Any]) -> Any:
-    """Where the amplitude's correction sets in: with the last factor to reach its far form."""
-    return min(map(abs, scales))
+@dataclass(frozen=True)
+class _FactorFit(Fit):
+    """exp(exponent + above/below) times the factors of top/bottom: A = -1/pole, n = residue.
 
+    An `amplitude` is reached by one more factor, which is 1 through the `order`. It sets in with
+    the last factor to reach its far form.
+    """
 
-def _bridge(
-    factors: Sequence[Factor], far: NormalisedLaw, grid: NormalisedSeries, builder: Builder
-) -> Expr:
-    """A last factor that is 1 through the order of the series, and corrects the amplitude."""
-    if not all(scale.is_number for scale, _ in factors):
-        raise grid.needs_values([symbol.name for symbol in grid.series.parameters])
-    own = sympy.Mul(*(scale**power for scale, power in factors)).evalf(HELD_DIGITS, chop=1e-40)
-    if not factors or any(s.is_negative for s, _ in factors) or far.amplitude.is_negative:  # type: ignore[union-attr]
-        raise NoSolutionError("no solution: at this order the factors do not reach the far end")
-    digits = max(grid.order + 4, 6)
-    if (correction := (far.amplitude / sympy.re(own)).evalf(HELD_DIGITS)).is_number and abs(
-        correction - 1
-    ) < 1e-40:
-        return S.One
-    scale = bridge_scale([scale.evalf(HELD_DIGITS) for scale, _ in factors])
-    u = builder.define(exact(scale), digits=digits) * grid.t(builder)
-    return builder.define(exact(correction), digits=digits) ** builder.define(
-        (u / (1 + u)) ** (grid.order + 1)
-    )
+    exponent: Vector
+    top: Vector
+    bottom: Vector
+    above: Vector
+    below: Vector
+    slope: Ratio  # all of this, as it was fitted
+    far: NormalisedLaw | None
+    order: int
 
+    @property
+    def amplitude(self) -> Expr | None:
+        return self.far and self.far.amplitude
 
-def _assemble(
-    grid: NormalisedSeries, far: NormalisedLaw | None, derivation: Derivation
-) -> Approximant:
-    builder = Builder(grid.series.about)
+    def _check(self, factors: Sequence[Factor]) -> None:
+        scales = [complex(scale) for scale, _ in factors]
+        if any(abs(a - b) < 1e-9 * abs(a) for a, b in combinations(scales, 2)):
+            raise NoSolutionError(_COINCIDE)
+        if self.amplitude is None:
+            return
+        if len(self.below) > 1:
+            raise NoSolutionError(_COINCIDE)
+        blocked = any(not scale.imag and scale.real < 0 for scale in scales)
+        if blocked or not scales or self.amplitude.is_negative:
+            raise NoSolutionError("no solution: at this order the factors do not reach the far end")
 
-    def algorithm(c: Vector, field: Field) -> list[Vector]:
-        exponent = None if far is None else field.number(far.exponent)
-        top, bottom = factor_slope(c, exponent, field)
-        return [*polynomials.divided(top, bottom, field), bottom]
+    @cached
+    def _rough_factors(self) -> list[Factor]:
+        poles = precise_roots(self.bottom, 16)
+        with own_context().workdps(30 + self.order):
+            top, slope = in_mpmath(self.top), slope_of(in_mpmath(self.bottom))
+            factors = [
+                (complex(-1 / t), complex(value_at(top, t) / value_at(slope, t))) for t in poles
+            ]
+        self._check(factors)
+        return factors
 
-    (quotient, top, bottom), digits = grid.solve(
-        algorithm, builder, *([far.exponent] if far else [])
-    )
-    numeric = all(value.is_comparable for value in (*top, *bottom))
-    if not numeric and len(bottom) > 3:
-        raise grid.needs_values(
-            sorted({s.name for v in (*grid.c, *top) for s in v.free_symbols if not s.is_Dummy})
+    def values(self, t: Array, rough: bool = False) -> Array:
+        on = Numbers(t, rough=True)
+        total = on.polynomial(self.exponent) + on.polynomial(self.above) / on.polynomial(self.below)
+        total = sum((n * np.log(1 + scale * t) for scale, n in self._rough_factors), total + 0 * t)
+        if self.amplitude is not None:
+            own = sum(n * np.log(scale) for scale, n in self._rough_factors).real
+            u = min(abs(scale) for scale, _ in self._rough_factors) * t
+            total = total + (math.log(self.amplitude) - own) * (u / (1 + u)) ** (self.order + 1)
+        return np.exp(total)
+
+    def singular_points(self, factors: Sequence[Factor] | None = None) -> Array:
+        pairs = [
+            (complex(a), complex(n))
+            for a, n in (self._rough_factors if factors is None else factors)
+        ]
+        # A whole positive power is a plain zero.
+        plain = [len(self.below) == 1 and abs(n - max(round(n.real), 1)) < 1e-12 for _, n in pairs]
+        return np.array([-1 / scale for scale, _ in pairs], complex)[~np.array(plain, bool)]
+
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        return (
+            None if reproduces(self.slope, polynomials.log_slope(c, field)[1:], field) else SINGULAR
         )
-    top, simple, extra = _without_repeats(top, bottom)
-    factors = _factors(top, simple, digits is None, builder)
-    product = _product(factors, grid.t(builder), digits, builder)
-    if not numeric and len(factors) == 2:  # the pair is complex for some values of the parameters
-        body = builder.finish(product)
-        arguments = (body.variable, *body.parameters)
-        product = builder.define(ThroughComplex("factors", body, arguments)(*arguments))
-    exponent = grid.polynomial(
-        [S.Zero, *(v / n for n, v in enumerate(quotient, 1))], digits, builder
-    )
-    if extra:
-        exponent += grid.polynomial(extra[0], digits, builder) / grid.polynomial(
-            extra[1], digits, builder
-        )
-    if far is not None and far.amplitude is not None:
-        if extra:
-            raise NoSolutionError("no solution: two factors coincide at this order; try another")
-        product *= _bridge(factors, far, grid, builder)
-    formula = grid.around(product * builder.define(exp(exponent)), builder)
-    points = tuple(complex(-1 / scale) for scale, _ in factors) if numeric and not extra else None
-    return FactorApproximant(formula, "factor", grid.order, (), derivation, branch_points=points)
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(value.is_comparable for value in (*self.top, *self.bottom))
+
+    def factors(self, steps: Steps) -> list[Factor]:
+        """Exact where they are simple to write."""
+        if not self.is_numeric and len(self.bottom) > 3:
+            raise steps.normal.needs_values(*([self.far.exponent] if self.far else []))
+        if not self.is_numeric and len(self.bottom) == 3:
+            (p, q), (_, s, product) = [*self.top, S.Zero][:2], self.bottom
+            mean, half = steps.step(s / 2), steps.step(sympy.factor(q / (2 * product)))
+            root = steps.step(sympy.sqrt(sympy.factor(s**2 / 4 - product)))
+            split = steps.step(sympy.factor(p / 2 - q * s / (4 * product))) / root
+            return [(mean + sign * root, half + sign * split) for sign in (1, -1)]
+
+        def at(polynomial: Vector, pole: Expr) -> Expr:
+            return reduce(lambda v, c: sympy.expand_mul(v * pole) + c, polynomial[::-1], S.Zero)
+
+        return [
+            (_simplified(-1 / t), _simplified(at(self.top, t) / at(slope_of(self.bottom), t)))
+            for t in roots_of(self.bottom, steps.digits is None)
+        ]
+
+    def _last_factor(self, factors: Sequence[Factor], steps: Steps) -> Expr:
+        own = sympy.Mul(*(scale**n for scale, n in factors)).evalf(HELD_DIGITS, chop=1e-40)
+        correction = (self.amplitude / sympy.re(own)).evalf(HELD_DIGITS)
+        if correction.is_number and abs(correction - 1) < 1e-40:
+            return S.One
+        constant = partial(steps.builder.define, digits=max(self.order + 4, 6))
+        u = constant(exact(min(abs(scale.evalf(HELD_DIGITS)) for scale, _ in factors))) * steps.t()
+        return constant(exact(correction)) ** steps.step((u / (1 + u)) ** (self.order + 1))
+
+    def write(self, steps: Steps, factors: Sequence[Factor] | None = None) -> Expr:
+        factors = self.factors(steps) if factors is None else factors
+        if all(scale.is_number for scale, _ in factors):
+            self._check(factors)
+        elif self.amplitude is not None:
+            raise steps.normal.needs_values(*steps.normal.series.parameters)
+        product = _product(factors, steps.t(), steps.digits, steps.builder)
+        if not self.is_numeric and len(factors) == 2:  # some parameters make the pair complex
+            body = steps.builder.finish(product)
+            arguments = (body.variable, *body.parameters)
+            product = steps.step(ThroughComplex("factors", body, arguments)(*arguments))
+        if self.amplitude is not None:
+            product *= self._last_factor(factors, steps)
+        ratio = steps.polynomial(self.above) / steps.polynomial(self.below)
+        return product * steps.exp(steps.polynomial(self.exponent) + ratio)
+
+
+def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> _FactorFit:
+    if far is not None and len(c) == 1:
+        raise InputError("a factor with a limit needs two terms; give one more")
+    slope = _slope(c, far and field.number(far.exponent), field)
+    quotient, top = polynomials.divided(*slope, field)
+    simple, integrated = _without_repeats(top, slope.bottom, field)
+    exponent = [c[0] * 0, *(value / n for n, value in enumerate(quotient, 1))]
+    return _FactorFit(exponent, *simple, *integrated, slope, far, len(c) - 1)
 
 
 @public
 def factor(
-    series: Any, order: int | None = None, limit: Any = None, *, exponential: bool = False
+    series: SeriesLike,
+    order: int | None = None,
+    limit: LimitLike | None = None,
+    *,
+    exponential: bool = False,
 ) -> Approximant:
     r"""The self-similar factor approximant.
 
@@ -203,16 +279,22 @@ def factor(
     series = as_series(series)
     if exponential and limit is not None:
         raise InputError("a factor exp(b t) follows no power law; drop exponential or limit")
-    grid = normalise(series, order, MAX_ORDER)
-    far = None if limit is None else normalised_law(limit, grid)
-    if far is not None and not grid.order:
-        raise InputError("a factor with a limit needs two terms; give one more")
-    grid = grid.cut(factor_order(grid.order, far is not None, exponential))
-    symbols = sorted({symbol.name for value in grid.c for symbol in value.free_symbols})
-    if symbols and grid.order > _MAX_SYMBOLIC_ORDER + 1:
-        raise grid.needs_values(symbols)
-    if any(value.has(sympy.I) for value in grid.c) and grid.order > 2:
-        raise grid.needs_values([])
-    return _assemble(
-        grid, far, Derivation(factor, series, {"limit": limit, "exponential": exponential})
-    )
+    normal = normalise(series, order, MAX_ORDER)
+    far = None if limit is None else normalised_law(limit, normal)
+    normal = normal.cut(max(_usable_order(normal.order, far is not None, exponential), 0))
+    is_complex = any(value.has(sympy.I) for value in normal.c)
+    is_symbolic = any(value.free_symbols for value in normal.c)
+    if (is_symbolic and normal.order > _MAX_SYMBOLIC_ORDER) or (is_complex and normal.order > 2):
+        raise normal.needs_values()
+    fit, steps = solved(normal, _fit, far)
+    factors = fit.factors(steps)
+    formula = normal.terms.around(fit.write(steps, factors), steps.builder)
+    points = tuple(fit.singular_points(factors).tolist()) if fit.is_numeric else None
+    derivation = Derivation(factor, series, {"limit": limit, "exponential": exponential})
+    return Approximant(formula, "factor", normal.order, (), derivation, points)
+
+
+FACTOR = Method("factor", factor, _fit, usable_order=_usable_order, in_far_end=True)
+FACTOR_EXPONENTIAL = Method("factor-exponential", partial(factor, exponential=True), _fit)
+FACTOR_TO_LIMIT = FACTOR.with_limit(usable_order=partial(_usable_order, has_exponent=True))
+register(Family("factor", factor, [FACTOR, FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT], 20))

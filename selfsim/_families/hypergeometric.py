@@ -1,9 +1,14 @@
 """Hypergeometric approximants."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy import Expr, S
 
@@ -12,51 +17,160 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._base.doubts import note_doubt
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
-from selfsim._families.equations import term_ratio
-from selfsim._families.normalised import normalise, normalised_law
-from selfsim._formula.formula import Builder
+from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit, Steps
+from selfsim._families.head import after_head
+from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
+from selfsim._families.registry import Family, Method, register
+from selfsim._families.solving import solved
+from selfsim._numbers import polynomials
+from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import HELD_DIGITS, fractions, roots_of
-from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
-from selfsim._series.series import as_series
+from selfsim._series.power_law import LimitLike, PowerLaw
+from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._special.continuation import Continuation
 from selfsim._special.hypergeometric import Hypergeometric
 
 MAX_ORDER = 40
+_EXCESSES = (0, 1, -1, 2, -2, 3, 4)  # the growths at which a lower fit is tried, commonest first
+_QUICK_DIGITS, _QUICK_STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
 
-def uneven_start(powers: Sequence[Any]) -> int:
-    """How many terms come before the powers are evenly spaced."""
+def _uneven_start(powers: Sequence[Any], more: int = 0) -> int:
+    """How many terms come before the powers are evenly spaced, and `more`."""
     gaps = [after - before for before, after in pairwise(powers)]
-    return max((n + 1 for n, gap in enumerate(gaps) if gap != gaps[-1]), default=0)
+    return more + max((n + 1 for n, gap in enumerate(gaps) if gap != gaps[-1]), default=0)
 
 
-def _function(
-    top: list[Expr], bottom: list[Expr], digits: int | None, order: int
-) -> Hypergeometric:
-    uppers, lowers = ([-root for root in roots_of(side, digits is None)] for side in (top, bottom))
-    one = next((b for b in lowers if abs(b - 1) < 10.0 ** -(HELD_DIGITS - 10)), None)
-    if one is None:
-        uppers.append(S.One)
-    else:
-        lowers.remove(one)
-    if not digits and any(value.has(sympy.Float) for value in (*uppers, *lowers)):
-        digits = max(6, 4 + order)
-    top, bottom = ([S(value) for value in fractions(side)] for side in (top, bottom))
-    scale = top[-1] / bottom[-1]
-    return Hypergeometric(
-        "F", tuple(top), tuple(bottom), tuple(uppers), tuple(lowers), scale, digits
+@dataclass(frozen=True)
+class _HypergeometricFit(Fit):
+    """The sum with c[n + 1]/c[n] = top(n)/bottom(n)."""
+
+    top: Vector
+    bottom: Vector
+
+    def write(self, steps: Steps) -> Expr:
+        sides, digits = (self.top, self.bottom), steps.digits
+        uppers, lowers = ([-root for root in roots_of(side, digits is None)] for side in sides)
+        # pFq has an n! below, which is either among the lower parameters or cancels an upper 1.
+        one = next((b for b in lowers if abs(b - 1) < 10.0 ** -(HELD_DIGITS - 10)), None)
+        if one is None:
+            uppers.append(S.One)
+        else:
+            lowers.remove(one)
+        if not digits and any(value.has(sympy.Float) for value in (*uppers, *lowers)):
+            digits = max(6, 4 + steps.normal.order)
+        top, bottom = (tuple(map(S, fractions(side))) for side in sides)
+        scale = top[-1] / bottom[-1]
+        function = Hypergeometric("F", top, bottom, tuple(uppers), tuple(lowers), scale, digits)
+        return steps.constant(function(steps.t()))
+
+    def _path(self, sign: int, digits: int = _QUICK_DIGITS) -> Continuation:
+        ratio = Ratio([sign * value for value in self.top], self.bottom)
+        return Continuation(ratio, digits, _QUICK_STEPS)
+
+    def values(self, t: Array, rough: bool = False, digits: int = _QUICK_DIGITS) -> Array:
+        paths = {sign: self._path(sign, digits) for sign in set(np.where(t < 0, -1, 1).tolist())}
+        found = (paths[-1 if x < 0 else 1].value(Decimal(abs(x))) for x in t.tolist())
+        return np.array([math.nan if value is None else float(value) for value in found])
+
+    def second_opinion(self, t: Array) -> Array | None:
+        """Other solutions of the equation can grow out of rounding, but then not twice alike."""
+        return self.values(t, digits=_QUICK_DIGITS - 3)
+
+    def singular_points(self) -> Array:
+        path = self._path(1)
+        if path.edge is None or path.ends:
+            return NOWHERE
+        return np.array([complex(path.edge) or CUT_FROM_ORIGIN])
+
+
+def _ratio_through(
+    ratios: Vector, above: int, below: int, conditions: list[tuple[str, Number]], field: Field
+) -> Ratio | None:
+    one, count = ratios[0] ** 0, above + below + 1 - len(conditions)
+    rows, right = [], []
+    for n, ratio in enumerate(ratios[:count]):
+        rows.append(
+            [*(one * n**j for j in range(above + 1)), *(-ratio * n**j for j in range(1, below + 1))]
+        )
+        right.append(ratio)
+    for side, root in conditions:
+        powers = [one, *(root**j for j in range(1, max(above, below) + 1))]
+        tops = powers[: above + 1] if side == "top" else [one * 0] * (above + 1)
+        rows.append(tops + (powers[1 : below + 1] if side == "bottom" else [one * 0] * below))
+        right.append(-one if side == "bottom" else one * 0)
+    solution = field.solve(rows, right)
+    if isinstance(solution, int):
+        return None
+    return Ratio(
+        polynomials.trimmed(solution[: above + 1]),
+        polynomials.trimmed([one, *solution[above + 1 :]]),
     )
+
+
+def _predicts(fit: Ratio, ratios: Vector, field: Field) -> bool:
+    for n, ratio in enumerate(ratios):
+        terms = [
+            *(p * n**j for j, p in enumerate(fit.top)),
+            *(-ratio * q * n**j for j, q in enumerate(fit.bottom)),
+        ]
+        if field.total(terms) != 0 or field.total(q * n**j for j, q in enumerate(fit.bottom)) == 0:
+            return False
+    return True
+
+
+@lru_cache(maxsize=256)  # every growth and order asks for the same ones
+def _lower_fits(ratios: tuple[Number, ...], field: Field) -> list[Ratio]:
+    """Those that leave a term to spare and predict it, the smallest first."""
+    if not (size := len(ratios) - 1):
+        return []
+    belows = {excess: (size - 1 - excess) // 2 for excess in _EXCESSES if (size - excess) % 2}
+    degrees = [(below + e, below) for e, below in belows.items() if min(below, below + e) >= 0]
+    new = (_ratio_through(list(ratios), *pair, [], field) for pair in degrees)
+    found = (*_lower_fits(ratios[:-1], field), *new)
+    return [fit for fit in found if fit and _predicts(fit, list(ratios), field)]
+
+
+def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _HypergeometricFit:
+    """c[n + 1]/c[n] as a ratio of polynomials in n, the top of higher degree by `growth`."""
+    if 0 in c:
+        raise NoSolutionError("no solution: the powers after the head must be evenly spaced")
+    ratios = [field.keep(after / before) for before, after in pairwise(c)]
+    exponent: Number = (
+        None if far is None else field.number(far.exponent)
+    )  # it is a root of the top
+
+    def has_exponent(top: Vector) -> bool:
+        terms = (p * exponent**j if j else p for j, p in enumerate(top))
+        return exponent is None or field.total(terms) == 0
+
+    # A lower fit, of any growth, that predicts the other terms comes first.
+    for lower in _lower_fits(tuple(ratios), field):
+        if has_exponent(lower.top):
+            return _HypergeometricFit(*lower)
+    # Where the terms are one short, the bottom gets the factor n + 1 of an ordinary pFq.
+    conditions = [] if exponent is None else [("top", exponent)]
+    if (len(ratios) + len(conditions) - growth) % 2 == 0:
+        conditions.append(("bottom", -c[0]))
+    below = (len(ratios) + len(conditions) - 1 - growth) // 2
+    if min(below, below + growth) >= 0:
+        found = _ratio_through(ratios, below + growth, below, conditions, field)
+        if found and _predicts(found, ratios, field):
+            return _HypergeometricFit(*found)
+    raise NoSolutionError("no solution: no hypergeometric series of this growth has these terms")
 
 
 @public
 def hypergeometric(
-    series: Any,
+    series: SeriesLike,
     order: int | None = None,
     *,
     growth: int = 0,
     head: int | None = None,
-    limit: Any = None,
+    limit: LimitLike | None = None,
 ) -> Approximant:
     r"""The function :math:`a_0 x^{\alpha_0}\, {}_pF_q(z t)` whose terms match the series.
 
@@ -74,34 +188,43 @@ def hypergeometric(
     hyper((1/4, 3/4), (), -4*g)
     """
     series = as_series(series)
-    derivation = Derivation(
-        hypergeometric, series, {"growth": growth, "head": head, "limit": limit}
-    )
+    options = {"growth": growth, "head": head, "limit": limit}
     whole_number(growth + 4 if isinstance(growth, int) else growth, "growth + 4", most=10)
     if head is None:
         count = len(series) if order is None else whole_number(order, "order") + 1
-        head = uneven_start(series.powers[:count])
+        head = _uneven_start(series.powers[:count])
         order = None if order is None else order - head
-    grid, builder = normalise(series, order, MAX_ORDER, head), Builder(series.about)
-    grid = grid.cut(max(n for n, value in enumerate(grid.c) if value != 0))
-    far = None if limit is None else normalised_law(limit, grid)
+    normal = normalise(series, order, MAX_ORDER, head)
+    normal = normal.cut(max(n for n, value in enumerate(normal.c) if value != 0))
+    far = None if limit is None else normalised_law(limit, normal)
     extra = [] if far is None else [far.exponent]
-    if not all(value.is_comparable for value in (*grid.c, *extra)):
-        raise grid.needs_values(sorted({s.name for v in (*grid.c, *extra) for s in v.free_symbols}))
-    if not grid.order:
+    if not all(value.is_comparable for value in (*normal.c, *extra)):
+        raise normal.needs_values(*extra)
+    if not normal.order:
         raise InputError("a hypergeometric function needs two terms after the head")
-    if S.Zero in grid.c:
-        raise NoSolutionError("no solution: the powers after the head must be evenly spaced")
+    fit, steps = solved(normal, partial(_fit, growth=growth), far)
     if far is not None and far.amplitude is not None:
         note_doubt(
             "a hypergeometric approximant uses the exponent of the limit, but not its amplitude"
         )
+    derivation = Derivation(hypergeometric, series, options)
+    return Approximant(steps.formula(fit), "hypergeometric", normal.order, (), derivation)
 
-    def algorithm(c: Vector, field: Field) -> Ratio:
-        return term_ratio(c, growth, None if far is None else field.number(far.exponent), field)
 
-    (top, bottom), digits = grid.solve(algorithm, builder, *extra)
-    value = builder.define(
-        _function(top, bottom, digits, grid.order)(grid.t(builder)), digits=digits
-    )
-    return Approximant(grid.around(value, builder), "hypergeometric", grid.order, (), derivation)
+def _method(growth: int, more: int = 0) -> Method:
+    """With `more` terms in the head than their spacing asks for."""
+
+    def build(series: Series, limit: PowerLaw | None = None) -> Approximant:
+        head, law = _uneven_start(series.powers, more), limit and PowerLaw(None, limit.exponent)
+        return hypergeometric(series, growth=growth, head=head, limit=law)
+
+    name = f"hypergeometric, growth {growth}" + ", head" * more
+    fit = partial(after_head, partial(_fit, growth=growth), partial(_uneven_start, more=more))
+    roles = {"in_resum": growth < 3, "in_far_end": not more}  # faster growth is rare
+    return Method(name, build, fit, reads_zeros=False, growth=growth, **roles)  # type: ignore[arg-type]
+
+
+_PLAIN = list(map(_method, (0, 1, 2, -1, 3)))
+_METHODS = [*_PLAIN, _method(0, more=1), *(method.with_limit() for method in _PLAIN)]
+_FLAGS = {"growth": {"type": int, "metavar": "M", "help": "the terms grow as (n!)^M"}}
+register(Family("hypergeometric", hypergeometric, _METHODS, 60, _FLAGS))

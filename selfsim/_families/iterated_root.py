@@ -1,9 +1,11 @@
 """Self-similar iterated roots."""
 
-import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
-import sympy
+import numpy as np
 from sympy import Expr, Rational, S
 
 from selfsim._approximant.approximant import Approximant
@@ -11,22 +13,85 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._base.doubts import note_doubt
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
-from selfsim._controls.solve import real_value
-from selfsim._families import products
-from selfsim._families.normalised import normalise, normalised_law
-from selfsim._formula.formula import Builder
-from selfsim._series.series import as_series
+from selfsim._families.fit import ElementaryFit, Numbers, Steps
+from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
+from selfsim._families.registry import Family, Method, register
+from selfsim._families.solving import solved
+from selfsim._numbers import polynomials
+from selfsim._numbers.contexts import decimals
+from selfsim._numbers.fields import Field, Vector
+from selfsim._series.power_law import LimitLike
+from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 60
+_TURNS_NEGATIVE = "a bracket turns negative before the far end"
 
 
-def _turns_negative(leading: Expr, builder: Builder) -> bool:
-    root = builder.finish(sympy.sqrt(leading))
-    return not root.free_symbols and math.isnan(real_value(root))
+@dataclass(frozen=True)
+class _RootFit(ElementaryFit):
+    levels: Vector  # A_1, A_2, ...
+    far: NormalisedLaw
+
+    def _nested(
+        self, on: Numbers | Steps, start: Expr, levels: Vector, t: Callable[[int], Any]
+    ) -> Any:
+        bracket = on.constant(start)
+        for j, level in enumerate(levels, 1):
+            value = on.power(bracket, Rational(j, max(j - 1, 1))) + level * t(j)
+            bracket = on.step(value) if start else on.constant(value)
+        return bracket
+
+    def _leading(self, on: Numbers | Steps) -> Any:
+        """The coefficient of the highest power of t in the bracket, at the far end."""
+        return self._nested(on, S.Zero, list(map(on.constant, self.levels)), lambda _: 1)
+
+    def turns_negative(self) -> bool:
+        if not all(isinstance(value, Decimal) or value.is_comparable for value in self.levels):
+            return False  # only the values of the parameters can tell
+        with decimals(30) as context:
+            context.clear_traps()
+            return not self._leading(Numbers(np.empty(0))) >= 0
+
+    def form(self, on: Numbers | Steps) -> Any:
+        levels, (amplitude, exponent, digits) = list(map(on.constant, self.levels)), self.far
+        if amplitude is not None:  # one more level imposes it
+            if self.turns_negative():
+                fault = f"at order {len(levels)} {_TURNS_NEGATIVE}"
+                raise NoSolutionError(f"no solution: {fault}; try another order")
+            k = len(levels) + 1
+            own = on.power(self._leading(on), Rational(k, max(k - 1, 1)))
+            wanted = amplitude ** (k / exponent)
+            wanted = wanted if isinstance(on, Steps) else on.constant(wanted)
+            levels.append(on.constant(wanted - own, digits))
+        return on.step(on.power(self._nested(on, S.One, levels, on.t), exponent / len(levels)))
+
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        return _TURNS_NEGATIVE if self.turns_negative() else None
+
+
+def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> _RootFit:
+    """The bracket at level j equals f**(j/exponent) through t**j."""
+    assert far is not None
+    if far.exponent == 0:
+        raise NoSolutionError(
+            "no iterated root has the leading power at the far end too; try ss.factor"
+        )
+    if len(c) == 1 and far.amplitude is None:
+        raise InputError("an iterated root needs two terms, or the amplitude")
+    if far.amplitude is not None and far.amplitude.is_negative:
+        raise NoSolutionError("no solution: the amplitude and the leading term differ in sign")
+    bracket, levels = [c[0], *[c[0] * 0] * (len(c) - 1)], []
+    for j in range(1, len(c)):
+        if j > 1:
+            bracket = polynomials.power(bracket, field.number(Rational(j, j - 1)), field)
+        wanted = polynomials.power(c[: j + 1], field.number(j / far.exponent), field)[j]
+        levels.append(field.total([wanted, -bracket[j]]))
+        bracket[j] = wanted
+    return _RootFit(levels, far)
 
 
 @public
-def iterated_root(series: Any, limit: Any, order: int | None = None) -> Approximant:
+def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None) -> Approximant:
     r"""The iterated root that has the exponent of `limit` at the far end.
 
     .. math:: a_0 x^{\alpha_0} \left(\left((1 + A_1 t)^2 + A_2 t^2\right)^{3/2} + \dots
@@ -41,39 +106,17 @@ def iterated_root(series: Any, limit: Any, order: int | None = None) -> Approxim
     ((1 + 9*g/2)**2 - 18*g**2)**(1/6)/2
     """
     series = as_series(series)
-    grid, builder = normalise(series, order, MAX_ORDER), Builder(series.about)
-    far = normalised_law(limit, grid)
-    if far.exponent == 0:
-        raise NoSolutionError(
-            "no iterated root has the leading power at the far end too; try ss.factor"
+    normal = normalise(series, order, MAX_ORDER)
+    fit, steps = solved(normal, _fit, normalised_law(limit, normal))
+    formula = steps.formula(fit)
+    if fit.turns_negative():
+        note_doubt(
+            f"at order {normal.order} {_TURNS_NEGATIVE}, and past that point the formula has no "
+            "real value; try another order"
         )
-    if not grid.order and far.amplitude is None:
-        raise InputError("an iterated root needs two terms, or the amplitude")
-    if far.amplitude is not None and far.amplitude.is_negative:
-        raise NoSolutionError("no solution: the amplitude and the leading term differ in sign")
-    (found,), digits = grid.solve(
-        lambda c, field: [products.iterated_root(c, far.exponent, field)], builder, far.exponent
-    )
-    bracket, leading, level = S.One, S.Zero, 0  # leading: the coefficient of t^level at the far end
-    fault = f"at order {grid.order} a bracket turns negative before the far end"
-    for level, value in enumerate([*found, *[None] * (far.amplitude is not None)], 1):
-        rise = Rational(level, max(level - 1, 1))
-        if value is None:
-            if _turns_negative(leading, builder):
-                raise NoSolutionError(f"no solution: {fault}; try another order")
-            wanted = far.amplitude ** (level / far.exponent)
-            coefficient = builder.define(wanted - leading**rise, digits=digits or far.digits)
-        else:
-            coefficient = builder.define(value, digits=digits)
-        bracket = builder.define(bracket**rise + coefficient * grid.t(builder, level))
-        leading = builder.define(leading**rise + coefficient, digits=digits)
-    if _turns_negative(leading, builder):
-        note_doubt(f"{fault}, and past that point the formula has no real value; try another order")
-    formula = grid.around(builder.define(bracket ** (far.exponent / level)), builder)
-    return Approximant(
-        formula,
-        "iterated-root",
-        grid.order,
-        (),
-        Derivation(iterated_root, series, {"limit": limit}),
-    )
+    derivation = Derivation(iterated_root, series, {"limit": limit})
+    return Approximant(formula, "iterated-root", normal.order, (), derivation)
+
+
+_METHOD = Method("iterated-root", iterated_root, _fit).with_limit(in_far_end=True)
+register(Family("iterated-root", iterated_root, [_METHOD], 25))

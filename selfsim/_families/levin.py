@@ -1,22 +1,67 @@
 """The sequence transformations of Levin and Weniger, as closed forms."""
 
-from typing import Any
+import math
+from functools import partial
 
 import sympy
 
-from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
-from selfsim._families import rational
-from selfsim._families.normalised import NoGrid, normalise
-from selfsim._families.pade import rational_approximant
+from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise
+from selfsim._families.rational import RationalApproximant, RationalFit
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
+from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder, Formula
-from selfsim._series.series import as_series
+from selfsim._numbers.fields import Field, Number, Vector
+from selfsim._numbers.polynomials import trimmed
+from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 200
+_VARIANTS = ("t", "u", "v", "d", "weniger-t", "weniger-u", "weniger-v", "weniger-d")
 _ALIASES = {"weniger": "weniger-d", "delta": "weniger-d", "weniger-delta": "weniger-d"}
+
+
+def _weights(count: int, variant: str) -> list[tuple[int, int, int, int]]:
+    """(j, i, p, q): the partial sum j has the weight p/q over the term i."""
+    estimate = variant[-1]
+    order = count - 1 - (estimate in "vd")
+    weights = []
+    for j in range(order + 1):
+        if variant.startswith("weniger"):
+            growth = math.prod(range(j + 1, j + order))
+        else:
+            growth = (j + 1) ** max(order - 1, 0)
+        weight = (-1) ** j * math.comb(order, j) * growth
+        weights.append((j, j + (estimate in "vd"), weight, j + 1 if estimate == "u" else 1))
+        if estimate == "v":
+            weights.append((j, j, -weight, 1))
+    return weights
+
+
+class _LevinFit(RationalFit):
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        return "it needs more terms" if len(c) > 1 and self.top == self.bottom else None
+
+
+def _fit(c: Vector, field: Field, far: NormalisedLaw | None, variant: str) -> _LevinFit:
+    """The transform of the nonzero terms, cleared of negative powers."""
+    places = [n for n, value in enumerate(c) if value != 0]
+    if not (last := places[-1]):
+        return _LevinFit(c[:1], c[:1])
+    top: list[Vector] = [[] for _ in range(last + 1)]
+    bottom: list[Vector] = [[] for _ in range(last + 1)]
+    for j, i, p, q in _weights(len(places), variant):
+        weight, shift = p / (q * c[places[i]]), last - places[i]
+        bottom[shift].append(weight)
+        for n in places[: j + 1]:
+            top[shift + n].append(weight * c[n])
+
+    def summed(parts: Vector) -> Number:
+        return field.keep(field.exact_total([part / bottom[0][0] for part in parts] or [c[0] * 0]))
+
+    return _LevinFit(trimmed(list(map(summed, top))), trimmed(list(map(summed, bottom))))
 
 
 def _for_any_powers(terms: Selection, variant: str) -> Formula:
@@ -27,14 +72,18 @@ def _for_any_powers(terms: Selection, variant: str) -> Formula:
         sums.append(builder.define(sums[-1] + terms.ratio(n, builder, below=0)))
     weights = [
         (j, sympy.Rational(p, q) * terms.ratio(last, builder, below=i))
-        for j, i, p, q in rational.levin_weights(last + 1, variant)
+        for j, i, p, q in _weights(last + 1, variant)
     ]
     top = builder.define(sympy.Add(*(weight * sums[j] for j, weight in weights)))
     return terms.around(top / builder.define(sympy.Add(*(w for _, w in weights))), builder)
 
 
+def _name(variant: str) -> str:
+    return variant if variant.startswith("weniger") else f"levin-{variant}"
+
+
 @public
-def levin(series: Any, order: int | None = None, variant: str = "u") -> Approximant:
+def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> RationalApproximant:
     r"""Levin's or Weniger's transform of the partial sums :math:`s_j`, as a function of x.
 
     .. math:: \sum_j (-1)^j \binom{k}{j} w_j \frac{s_j}{\omega_j} \Big/
@@ -54,20 +103,25 @@ def levin(series: Any, order: int | None = None, variant: str = "u") -> Approxim
     """
     series = as_series(series)
     kind = _ALIASES.get(variant, variant) if isinstance(variant, str) else None
-    if kind is None or kind not in rational.VARIANTS:
-        raise InputError(
-            f"variant must be one of {', '.join(rational.VARIANTS)}, not {excerpt(variant)}"
-        )
-    terms, derivation = (
-        select(series, order, 0, MAX_ORDER),
-        Derivation(levin, series, {"variant": variant}),
-    )
-    name, builder = kind if kind.startswith("weniger") else f"levin-{kind}", Builder(series.about)
-    if not terms.order:
-        return Approximant(terms.around(sympy.S.One, builder), name, 0, (), derivation)
+    if kind is None or kind not in _VARIANTS:
+        raise InputError(f"variant must be one of {', '.join(_VARIANTS)}, not {excerpt(variant)}")
+    terms = select(series, order, 0, MAX_ORDER)
+    made = _name(kind), terms.order, Derivation(levin, series, {"variant": variant})
     try:
-        grid = normalise(series, terms.order, 8 * MAX_ORDER)
-        solution = grid.solve(lambda c, field: rational.levin(c, kind, field), builder)
+        normal = normalise(series, terms.order, 8 * MAX_ORDER)
+        fit, steps = solved(normal, partial(_fit, variant=kind))
     except (NoGrid, InputError):  # the sums themselves take any powers and any parameters
-        return Approximant(_for_any_powers(terms, kind), name, terms.order, (), derivation)
-    return rational_approximant(grid, solution, builder, name, terms.order, derivation)
+        formula = _for_any_powers(terms, kind)
+        return RationalApproximant(formula, *made[:2], (), made[2], _first=series.powers[0])
+    return fit.approximant(steps, *made)
+
+
+def _method(variant: str) -> Method:
+    build, fit = partial(levin, variant=variant), partial(_fit, variant=variant)
+    compared = variant in ("t", "u", "weniger-d")  # the other variants add little to these
+    return Method(_name(variant), build, fit, reads_zeros=False, in_resum=compared)
+
+
+_FLAGS = {"variant": {"help": "t, u, v, d, or weniger-t and so on"}}
+register(Family("levin", levin, list(map(_method, _VARIANTS)), 30, _FLAGS))
+register(Family("weniger", partial(levin, variant="weniger-d")))

@@ -1,132 +1,109 @@
 """Pade approximants, also with a known far end."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import numpy as np
 from sympy import Expr, S
 
-from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError
-from selfsim._families import rational
-from selfsim._families.normalised import (
-    NormalisedLaw,
-    NormalisedSeries,
-    Solution,
-    normalise,
-    normalised_law,
-)
+from selfsim._families.fit import SINGULAR
+from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
+from selfsim._families.rational import RationalApproximant, RationalFit, degree_units
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import missing_term
-from selfsim._formula.formula import Builder
+from selfsim._families.solving import solved
 from selfsim._numbers import polynomials
-from selfsim._numbers.decimals import Array
-from selfsim._numbers.exact_roots import fractions
-from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
-from selfsim._numbers.roots import precise_roots
 from selfsim._series.arguments import is_sequence
-from selfsim._series.series import as_series
+from selfsim._series.power_law import LimitLike
+from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 200
 
 
-def _unit(grid: NormalisedSeries) -> tuple[int, int]:
-    """The degree of the leading term and of t. An ordinary power series counts in x."""
-    first = grid.series.powers[0]
-    ordinary = first.is_Integer and first >= 0 and grid.step.is_Integer and grid.step > 0
-    return (int(first), int(grid.step)) if ordinary else (0, 1)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-@public
-class RationalApproximant(Approximant):
-    """What `pade` and `levin` return: an approximant that also has `degrees`, poles and zeros."""
-
-    _grid: NormalisedSeries = field(kw_only=True)
-    _top: tuple[Expr, ...] = field(kw_only=True)
-    _bottom: tuple[Expr, ...] = field(kw_only=True)
-
-    @property
-    def degrees(self) -> tuple[int, int]:
-        """Of the numerator and the denominator, counted as `pade` does."""
-        first, step = _unit(self._grid)
-        return first + step * (len(self._top) - 1), step * (len(self._bottom) - 1)
-
-    def _roots_in_t(self, polynomial: Sequence[Expr]) -> list[complex]:
-        values = list(polynomial)
-        for substitution in self.derivation.substitutions if self.derivation else ():
-            values = [value.xreplace(substitution) for value in values]
-        if not all(value.is_comparable for value in values):
-            raise InputError(
-                "poles and zeros need real numbers; give the parameters values with subs"
-            )
-        return [complex(root) for root in precise_roots(fractions(values), 20)]
-
-    def _roots(self, polynomial: Sequence[Expr], sign: int) -> Array:
-        """The values of x, on the principal sheet, at which a polynomial in t vanishes."""
-        step, about = float(self._grid.step), self.formula.about
-        turns = range(-int(abs(step)) - 1, int(abs(step)) + 2)
-        leading = self._grid.series.powers[0] + min(self._grid.step, 0) * (
-            len(self._top) - len(self._bottom)
-        )
-        found = [0j] * bool((sign * leading).is_positive)
-        for root in self._roots_in_t(polynomial):
-            angles = ((np.angle(root) + 2 * np.pi * turn) / step for turn in turns)
-            size = abs(root) ** (1 / step)
-            for angle in (a for a in angles if -np.pi + 1e-12 < a <= np.pi + 1e-12):
-                found.append(
-                    size * (np.cos(angle) + 1j * np.sin(angle) * (abs(np.sin(angle)) > 1e-14))
-                )
-        points = np.array([complex(about.at_base(S(z))) for z in sorted(found, key=abs)])
-        return points if points.imag.any() else points.real
-
-    def poles(self) -> Array:
-        """The roots of the denominator as values of x, the nearest first.
-
-        >>> import selfsim as ss
-        >>> ss.pade([1, 2, 4]).poles()
-        array([0.5])
-        """
-        return self._roots(self._bottom, -1)
-
-    def zeros(self, *bounds: Any, **parameters: Any) -> Array:
-        """The roots of the numerator as values of x; with bounds, the real zeros between them.
-
-        >>> import selfsim as ss
-        >>> ss.pade([1, 3, 6]).zeros()
-        array([-1.])
-        """
-        if bounds:
-            return super().zeros(*bounds, **parameters)
-        f: Any = self.subs(parameters) if parameters else self
-        return f._roots(f._top, 1)
-
-    def singular_points(self) -> Array | None:
-        return None if self.parameters else np.array(self._roots_in_t(self._bottom))
-
-
-def rational_approximant(
-    grid: NormalisedSeries,
-    solution: Solution,
-    builder: Builder,
-    method: str,
-    order: int,
-    derivation: Derivation,
-) -> RationalApproximant:
-    """The ratio of the solution's two polynomials, behind the leading term."""
-    top, bottom = solution.values
-    above, below = (grid.polynomial(side, solution.digits, builder) for side in (top, bottom))
-    formula = grid.around(above / below, builder)
-    return RationalApproximant(
-        formula, method, order, (), derivation, _grid=grid, _top=tuple(top), _bottom=tuple(bottom)
+def _with_top(solution: Vector, c: Vector, above: int, field: Field) -> Ratio:
+    """The ratio whose bottom is 1 followed by the solution."""
+    bottom = [c[0] * 0 + 1, *solution]
+    return Ratio(
+        polynomials.trimmed(polynomials.product(bottom, c, field, above + 1)),
+        polynomials.trimmed(bottom),
     )
 
 
-def matched_power(order: int, far: NormalisedLaw) -> tuple[int, Expr]:
+def _solved(c: Vector, above: int, below: int, field: Field) -> Ratio:
+    """Where the system is singular, move up the diagonal to the edge of its block in the table."""
+    zero = c[0] * 0
+    while True:
+        rows = range(above + 1, above + below + 1)
+        matrix = [[c[n - j] if n >= j else zero for j in range(1, below + 1)] for n in rows]
+        solution = field.solve(matrix, [-c[n] for n in rows])
+        if not isinstance(solution, int):
+            return _with_top(solution, c, above, field)
+        above, below = max(above - (below - solution), 0), solution
+
+
+def reproduces(ratio: Ratio, c: Vector, field: Field) -> bool:
+    """Whether the ratio gives every coefficient back, within the rounding of the input."""
+    return not any(
+        v != 0 for v in polynomials.product(ratio.bottom, c, field, len(c))[len(ratio.top) :]
+    )
+
+
+def _smaller(above: int, below: int) -> Iterator[tuple[int, int]]:
+    return ((above - d, below - d) for d in range(min(above, below), 0, -1))
+
+
+def pade_ratio(c: Vector, above: int, below: int, field: Field) -> Ratio:
+    """[above/below]. For rounded input, the lowest degrees that reproduce it are taken."""
+    c = c[: above + below + 1]
+    if field.rounded:
+        fits = (_solved(c, *degrees, field) for degrees in _smaller(above, below))
+        ratio = next((fit for fit in fits if reproduces(fit, c, field)), None)
+        ratio = ratio or _solved(c, above, below, field)
+        while len(ratio.bottom) > 1:
+            lower = _solved(c, len(ratio.top) - 1, len(ratio.bottom) - 2, field)
+            if not reproduces(lower, c, field):
+                break
+            ratio = lower
+        return ratio
+    return _solved(c, above, below, field)
+
+
+def near_diagonal(order: int) -> tuple[int, int]:
+    """[N/N] or [N-1/N]."""
+    return order // 2, (order + 1) // 2
+
+
+def _two_point_ratio(c: Vector, excess: int, far: Number | None, field: Field) -> Ratio:
+    """The ratio that grows as t**excess, with the coefficient `far` if that is given."""
+    below = (len(c) - 1 + (far is not None) - excess) // 2
+    above, zero = below + excess, c[0] * 0
+    if min(above, below) < 0 or (far is not None and not below):
+        raise NoSolutionError("no solution: too few terms to reach that exponent")
+    if far is None:
+        ratio = _solved(c, above, below, field)
+    else:
+        rows = range(above, above + below)
+        matrix = [[c[n - j] if n >= j else zero for j in range(1, below + 1)] for n in rows]
+        matrix[0][-1] -= far  # the top coefficients stand in that ratio
+        solution = field.solve(matrix, [-c[n] for n in rows])
+        if isinstance(solution, int):
+            return _two_point_ratio(c[:-2], excess, far, field)
+        ratio = _with_top(solution, c, above, field)
+    if len(ratio.top) - len(ratio.bottom) != excess:
+        raise NoSolutionError(
+            "no solution: the series fixes a rational function with another limit"
+        )
+    return ratio
+
+
+def _matched_power(order: int, far: NormalisedLaw) -> tuple[int, Expr]:
     """(j, q): f**q grows as t**j, where j is whole and leaves no term unused."""
     conditions = order + (far.amplitude is not None)
     if far.exponent == 0 or (far.exponent.is_Integer and (conditions - far.exponent) % 2 == 0):
@@ -135,49 +112,49 @@ def matched_power(order: int, far: NormalisedLaw) -> tuple[int, Expr]:
     return excess, excess / far.exponent
 
 
-def two_point(c: Vector, far: NormalisedLaw, field: Field) -> Ratio:
-    """The ratio that approximates f**q."""
-    excess, q = matched_power(len(c) - 1, far)
+class _PadeFit(RationalFit):
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        c = c if self.power == 1 else polynomials.power(c, field.number(1 / self.power), field)
+        return None if reproduces(Ratio(self.top, self.bottom), c, field) else SINGULAR
+
+
+def _fit(
+    c: Vector, field: Field, far: NormalisedLaw | None, degrees: tuple[int, int] | None = None
+) -> _PadeFit:
+    if far is None:
+        return _PadeFit(*pade_ratio(c, *(degrees or near_diagonal(len(c) - 1)), field))
+    excess, q = _matched_power(len(c) - 1, far)
     if q != 1 and far.amplitude is not None and far.amplitude.is_negative:
         raise NoSolutionError("no solution: the amplitude and the leading term differ in sign")
     leading = None if far.amplitude is None else field.number(far.amplitude**q)
-    return rational.two_point(polynomials.power(c, field.number(q), field), excess, leading, field)
+    raised = polynomials.power(c, field.number(q), field)
+    return _PadeFit(*_two_point_ratio(raised, excess, leading, field), 1 / q)
 
 
-def _with_limit(grid: NormalisedSeries, limit: Any, derivation: Derivation) -> Approximant:
-    far, builder = normalised_law(limit, grid), Builder(grid.series.about)
-    q = matched_power(grid.order, far)[1]
-    extra = [q] if far.amplitude is None else [q, far.amplitude**q]
-    solution = grid.solve(lambda c, field: two_point(c, far, field), builder, *extra)
-    solution = solution._replace(digits=solution.digits or far.digits)
-    order = sum(map(len, solution.values)) - 2 - (far.amplitude is not None)
-    if q == 1:
-        return rational_approximant(grid, solution, builder, "pade", order, derivation)
-    above, below = (grid.polynomial(side, solution.digits, builder) for side in solution.values)
-    formula = grid.around(builder.define(above / below) ** (1 / q), builder)
-    return Approximant(formula, "pade", order, (), derivation)
-
-
-def _degrees(degrees: Any, order: Any, grid: NormalisedSeries) -> tuple[int, int]:
+def _degrees(degrees: Any, order: Any, normal: NormalisedSeries) -> tuple[int, int]:
     if degrees is None:
-        return rational.near_diagonal(grid.order)
+        return near_diagonal(normal.order)
     if not is_sequence(degrees) or len(degrees := tuple(degrees)) != 2:
         raise InputError("degrees must be two whole numbers, as in degrees=(2, 3)")
     above, below = (whole_number(degree, "a degree") for degree in degrees)
-    first, step = _unit(grid)
+    first, step = degree_units(normal.series.powers[0], normal.step)
     if above < first:
         raise InputError(f"the numerator needs degree {first} or more, that of the leading term")
     in_t = (above - first) // step, below // step
-    if sum(in_t) > grid.order:
-        reason = missing_term(grid.series) if order is None else f"the order is only {order}"
+    if sum(in_t) > normal.order:
+        reason = missing_term(normal.series) if order is None else f"the order is only {order}"
         raise InputError(f"[{above}/{below}] needs more terms: {reason}")
     return in_t
 
 
 @public
 def pade(
-    series: Any, order: int | None = None, degrees: Any = None, *, limit: Any = None
-) -> Approximant:
+    series: SeriesLike,
+    order: int | None = None,
+    degrees: Sequence[int] | None = None,
+    *,
+    limit: LimitLike | None = None,
+) -> RationalApproximant:
     r"""The Pade approximant :math:`a_0 x^{\alpha_0} P_L(t)/Q_M(t)`, with :math:`t = x^{step}`.
 
     `degrees` are those of the numerator and the denominator: in x for an ordinary power series,
@@ -198,17 +175,22 @@ def pade(
     derivation = Derivation(pade, series, {"limit": limit})
     if degrees is not None and order is None and len(series) > MAX_ORDER:
         series = series.truncate(MAX_ORDER + 1)
-    grid = normalise(series, order, MAX_ORDER)
-    if limit is not None:
-        if degrees is not None:
-            raise InputError("a limit fixes the degrees; give only one of the two")
-        return _with_limit(grid, limit, derivation)
-    above, below = _degrees(degrees, order, grid)
-    grid, builder = grid.cut(above + below), Builder(series.about)
+    normal, amplitudes = normalise(series, order, MAX_ORDER), []
+    if limit is None:
+        in_t = _degrees(degrees, order, normal)
+        fit, steps = solved(normal.cut(sum(in_t)), partial(_fit, degrees=in_t))
+    elif degrees is not None:
+        raise InputError("a limit fixes the degrees; give only one of the two")
+    else:
+        far = normalised_law(limit, normal)
+        if far.amplitude is not None:
+            amplitudes = [far.amplitude ** _matched_power(normal.order, far)[1]]
+        fit, steps = solved(normal, _fit, far, *amplitudes)
+        steps = replace(steps, digits=steps.digits or far.digits)
+    reached = len(fit.top) + len(fit.bottom) - 2 - len(amplitudes)
+    return fit.approximant(steps, "pade", reached, derivation)
 
-    def algorithm(c: Vector, field: Field) -> Ratio:
-        return rational.pade(c, above, below, field)
 
-    solution = grid.solve(algorithm, builder)
-    reached = sum(map(len, solution.values)) - 2
-    return rational_approximant(grid, solution, builder, "pade", reached, derivation)
+PADE = Method("pade", pade, _fit)
+_FLAGS = {"degrees": {"type": int, "nargs": 2, "metavar": ("L", "M"), "help": "its two degrees"}}
+register(Family("pade", pade, [PADE, PADE.with_limit(in_far_end=True)], 10, _FLAGS))

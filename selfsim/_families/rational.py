@@ -1,129 +1,129 @@
-"""Rational functions from a series that starts with 1: Pade's, Levin's and Weniger's."""
+"""Ratios of polynomials, which the families of Pade and Levin share."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from selfsim._base.errors import NoSolutionError
-from selfsim._numbers import polynomials
-from selfsim._numbers.fields import Field, Number, Vector
-from selfsim._numbers.polynomials import Ratio
+import numpy as np
+from sympy import Expr, S
 
-VARIANTS = ("t", "u", "v", "d", "weniger-t", "weniger-u", "weniger-v", "weniger-d")
-
-
-def _with_top(solution: Vector, c: Vector, above: int, field: Field) -> Ratio:
-    """The ratio whose bottom is 1 followed by the solution."""
-    bottom = [c[0] * 0 + 1, *solution]
-    return Ratio(
-        polynomials.trimmed(polynomials.product(bottom, c, field, above + 1)),
-        polynomials.trimmed(bottom),
-    )
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.derivation import Derivation
+from selfsim._base.entry import public
+from selfsim._base.errors import InputError
+from selfsim._families.fit import NOWHERE, ElementaryFit, Numbers, Steps
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.exact_roots import fractions
+from selfsim._numbers.fields import Vector
+from selfsim._numbers.roots import precise_roots, roots
 
 
-def _solved(c: Vector, above: int, below: int, field: Field) -> Ratio:
-    """Where the system is singular, move up the diagonal to the edge of its block in the table."""
-    zero = c[0] * 0
-    while True:
-        rows = range(above + 1, above + below + 1)
-        matrix = [[c[n - j] if n >= j else zero for j in range(1, below + 1)] for n in rows]
-        solution = field.solve(matrix, [-c[n] for n in rows])
-        if not isinstance(solution, int):
-            return _with_top(solution, c, above, field)
-        above, below = max(above - (below - solution), 0), solution
+def degree_units(first: Expr, step: Expr) -> tuple[int, int]:
+    """The degree of the leading term and of t. An ordinary power series counts in x."""
+    ordinary = first.is_Integer and first >= 0 and step.is_Integer and step > 0
+    return (int(first), int(step)) if ordinary else (0, 1)
 
 
-def reproduces(ratio: Ratio, c: Vector, field: Field) -> bool:
-    """Whether the ratio gives every coefficient back, within the rounding of the input."""
-    return not any(
-        v != 0 for v in polynomials.product(ratio.bottom, c, field, len(c))[len(ratio.top) :]
-    )
+@dataclass(frozen=True, eq=False, repr=False)
+@public
+class RationalApproximant(Approximant):
+    """What `pade` and `levin` return: an approximant that also has `degrees`, poles and zeros."""
 
+    _first: Expr = field(kw_only=True)  # the leading power
+    _step: Expr | None = field(kw_only=True, default=None)  # None where the powers lie on no grid
+    _top: tuple[Expr, ...] = field(kw_only=True, default=())
+    _bottom: tuple[Expr, ...] = field(kw_only=True, default=())
+    _power: Expr = field(kw_only=True, default=S.One)  # to which the ratio is raised
 
-def _smaller(above: int, below: int) -> Iterator[tuple[int, int]]:
-    return ((above - d, below - d) for d in range(min(above, below), 0, -1))
+    def _checked_step(self) -> Expr:
+        if self._step is None:
+            raise InputError("this is no ratio of polynomials; use (1/f).zeros() for real poles")
+        return self._step
 
+    @property
+    def degrees(self) -> tuple[int, int]:
+        """Of the numerator and the denominator, counted as `pade` does."""
+        first, step = degree_units(self._first, self._checked_step())
+        return first + step * (len(self._top) - 1), step * (len(self._bottom) - 1)
 
-def pade(c: Vector, above: int, below: int, field: Field) -> Ratio:
-    """[above/below]. For rounded input, the lowest degrees that reproduce it are taken."""
-    c = c[: above + below + 1]
-    if field.rounded:
-        fits = (_solved(c, *degrees, field) for degrees in _smaller(above, below))
-        ratio = next((fit for fit in fits if reproduces(fit, c, field)), None)
-        ratio = ratio or _solved(c, above, below, field)
-        while len(ratio.bottom) > 1:
-            lower = _solved(c, len(ratio.top) - 1, len(ratio.bottom) - 2, field)
-            if not reproduces(lower, c, field):
-                break
-            ratio = lower
-        return ratio
-    return _solved(c, above, below, field)
-
-
-def near_diagonal(order: int) -> tuple[int, int]:
-    """[N/N] or [N-1/N]."""
-    return order // 2, (order + 1) // 2
-
-
-def two_point(c: Vector, excess: int, far: Number | None, field: Field) -> Ratio:
-    """The ratio that grows as t**excess, with the coefficient `far` if that is given."""
-    below = (len(c) - 1 + (far is not None) - excess) // 2
-    above, zero = below + excess, c[0] * 0
-    if min(above, below) < 0 or (far is not None and not below):
-        raise NoSolutionError("no solution: too few terms to reach that exponent")
-    if far is None:
-        ratio = _solved(c, above, below, field)
-    else:
-        rows = range(above, above + below)
-        matrix = [[c[n - j] if n >= j else zero for j in range(1, below + 1)] for n in rows]
-        matrix[0][-1] -= far  # the top coefficients stand in that ratio
-        solution = field.solve(matrix, [-c[n] for n in rows])
-        if isinstance(solution, int):
-            return two_point(c[:-2], excess, far, field)
-        ratio = _with_top(solution, c, above, field)
-    if len(ratio.top) - len(ratio.bottom) != excess:
-        raise NoSolutionError(
-            "no solution: the series fixes a rational function with another limit"
-        )
-    return ratio
-
-
-def levin_weights(count: int, variant: str) -> list[tuple[int, int, int, int]]:
-    """(j, i, p, q): the partial sum j has the weight p/q over the term i."""
-    estimate = variant[-1]
-    order = count - 1 - (estimate in "vd")
-    weights = []
-    for j in range(order + 1):
-        if variant.startswith("weniger"):
-            growth = math.prod(range(j + 1, j + order))
-        else:
-            growth = (j + 1) ** max(order - 1, 0)
-        weight = (-1) ** j * math.comb(order, j) * growth
-        weights.append((j, j + (estimate in "vd"), weight, j + 1 if estimate == "u" else 1))
-        if estimate == "v":
-            weights.append((j, j, -weight, 1))
-    return weights
-
-
-def levin(c: Vector, variant: str, field: Field) -> Ratio:
-    """The transform of the nonzero terms, cleared of negative powers."""
-    places = [n for n, value in enumerate(c) if value != 0]
-    last = places[-1]
-    top: list[Vector] = [[] for _ in range(last + 1)]
-    bottom: list[Vector] = [[] for _ in range(last + 1)]
-    for j, i, p, q in levin_weights(len(places), variant):
-        weight, shift = p / (q * c[places[i]]), last - places[i]
-        bottom[shift].append(weight)
-        for n in places[: j + 1]:
-            top[shift + n].append(weight * c[n])
-    scale = bottom[0][0]
-    return Ratio(
-        *(
-            polynomials.trimmed(
-                [
-                    field.keep(field.exact_total([w / scale for w in ws] or [c[0] * 0]))
-                    for ws in side
-                ]
+    def _roots_in_t(self, polynomial: Sequence[Expr]) -> list[complex]:
+        values = list(polynomial)
+        for substitution in self.derivation.substitutions if self.derivation else ():
+            values = [value.xreplace(substitution) for value in values]
+        if not all(value.is_comparable for value in values):
+            raise InputError(
+                "poles and zeros need real numbers; give the parameters values with subs"
             )
-            for side in (top, bottom)
-        )
-    )
+        return [complex(root) for root in precise_roots(fractions(values), 20)]
+
+    def _roots(self, polynomial: Sequence[Expr], sign: int) -> Array:
+        """The values of x, on the principal sheet, at which a polynomial in t vanishes."""
+        step, about = float(self._checked_step()), self.formula.about
+        turns = range(-int(abs(step)) - 1, int(abs(step)) + 2)
+        excess = self._power * (len(self._top) - len(self._bottom))
+        leading = (
+            self._first + min(self._checked_step(), 0) * excess
+        )  # the power of x at the origin
+        found = [0j] * bool((sign * leading).is_positive)
+        for root in self._roots_in_t(polynomial):
+            angles = ((np.angle(root) + 2 * np.pi * turn) / step for turn in turns)
+            size = abs(root) ** (1 / step)
+            for angle in (a for a in angles if -np.pi + 1e-12 < a <= np.pi + 1e-12):
+                found.append(
+                    size * (np.cos(angle) + 1j * np.sin(angle) * (abs(np.sin(angle)) > 1e-14))
+                )
+        points = np.array([complex(about.at_base(S(z))) for z in sorted(found, key=abs)])
+        return points if points.imag.any() else points.real
+
+    def poles(self) -> Array:
+        """The roots of the denominator as values of x, the nearest first.
+
+        >>> import selfsim as ss
+        >>> ss.pade([1, 2, 4]).poles()
+        array([0.5])
+        """
+        return self._roots(self._top if self._power.is_negative else self._bottom, -1)
+
+    def zeros(self, *bounds: Any, **parameters: Any) -> Array:
+        """The roots of the numerator as values of x; with bounds, the real zeros between them.
+
+        >>> import selfsim as ss
+        >>> ss.pade([1, 3, 6]).zeros()
+        array([-1.])
+        """
+        if bounds or self._power != 1 or self._step is None:
+            return super().zeros(*bounds, **parameters)
+        f: Any = self.subs(parameters) if parameters else self
+        return f._roots(f._top, 1)
+
+    def singular_points(self) -> Array | None:
+        """:meta private:"""
+        if self.parameters or self._step is None:
+            return None
+        sides = [self._bottom] if self._power == 1 else [self._bottom, self._top]
+        return np.array([root for side in sides for root in self._roots_in_t(side)])
+
+
+@dataclass(frozen=True)
+class RationalFit(ElementaryFit):
+    """(top/bottom)**power."""
+
+    top: Vector
+    bottom: Vector
+    power: Expr = S.One
+
+    def form(self, on: Numbers | Steps) -> Any:
+        ratio = on.polynomial(self.top) / on.polynomial(self.bottom)
+        return ratio if self.power == 1 else on.power(on.step(ratio), self.power)
+
+    def singular_points(self) -> Array:
+        return np.concatenate([roots(self.bottom), NOWHERE if self.power == 1 else roots(self.top)])
+
+    def approximant(
+        self, steps: Steps, method: str, order: int, derivation: Derivation
+    ) -> RationalApproximant:
+        first, step = steps.normal.series.powers[0], steps.normal.step
+        return RationalApproximant(
+            steps.formula(self), method, order, (), derivation, _first=first, _step=step,
+            _top=tuple(self.top), _bottom=tuple(self.bottom), _power=self.power,
+        )  # fmt: skip

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import sympy
 from sympy import Expr, Rational
@@ -12,8 +13,10 @@ HELD_DIGITS = 50  # to which a numeric constant of a formula is kept
 _MAX_FACTORED_DEGREE = 12  # sympy factors higher degrees too slowly
 
 
-def fractions(values: Sequence[Expr]) -> list[Fraction]:
-    """Real sympy numbers as fractions, which are exact for rationals."""
+def fractions(values: Sequence[Any]) -> list[Any]:
+    """Real sympy numbers as fractions, which are exact for rationals. Decimals pass as they are."""
+    if not isinstance(values[-1], Expr):
+        return list(values)
     rationals = (v if v.is_Rational else Rational(v.evalf(2 * HELD_DIGITS)) for v in values)
     return [Fraction(value.p, value.q) for value in rationals]
 

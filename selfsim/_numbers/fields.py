@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Rational, S
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
@@ -154,3 +154,8 @@ class SymbolicField(Field):
         # Common factors must go, or the ratio would be rounding noise where they vanish.
         pairs = (system.domain.cofactors(entry, bottom)[1:] for (entry,) in top.to_list())
         return [written(above) / written(below) for above, below in pairs]
+
+
+def to_sympy(value: Any) -> Expr:
+    is_plain = isinstance(value, Fraction | Decimal)
+    return Rational(*value.as_integer_ratio()) if is_plain else S(value)

@@ -54,10 +54,17 @@ def divided(top: Vector, bottom: Vector, field: Field) -> tuple[Vector, Vector]:
         factor = field.keep(rest.pop() / bottom[-1])
         quotient.insert(0, factor)
         for n, value in enumerate(bottom[:-1], len(rest) - len(bottom) + 1):
-            rest[n] = field.minus(rest[n], factor * value)
+            rest[n] = field.total([rest[n], -factor * value])
     return quotient, rest
 
 
 class Ratio(NamedTuple):
     top: Vector
     bottom: Vector
+
+
+def common_factor(a: Vector, b: Vector, field: Field) -> Vector:
+    """The greatest common divisor, scaled to start with 1. `a` must not vanish at 0."""
+    while any(b):
+        a, b = b, trimmed(divided(a, b, field)[1])
+    return [value / a[0] for value in a]

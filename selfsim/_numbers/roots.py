@@ -54,11 +54,12 @@ def _aberth(polynomial: Vector, digits: int) -> list[Any]:
     moving = [n for n, root in enumerate(roots) if root]
     for _ in range(150):
         for n in list(moving):
-            z = roots[n]
+            z, pull = roots[n], 0
             if value := value_at(exact, z):
                 pull = context.fsum(1 / (z - other) for other in roots if other != z)
                 roots[n] = z - 1 / (value_at(slope, z) / value - pull)
-            if abs(roots[n] - z) <= close * abs(z):
+            # The step squares the error, in units of the distance to the other roots.
+            if abs(roots[n] - z) ** 2 * (1 + abs(pull * z)) <= close * abs(z) ** 2 / 100:
                 moving.remove(n)
         if not moving:
             break

@@ -3,7 +3,8 @@
 import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
-from typing import Any
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -15,6 +16,8 @@ from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.sources import Options
 from selfsim._reading.text.statement import parse_expression
 
+# A number or formula. mpmath's numbers are taken too.
+Scalar: TypeAlias = int | float | complex | Fraction | Decimal | np.number[Any] | str | Expr
 _INFINITIES = {"inf": sympy.oo, "oo": sympy.oo, "infinity": sympy.oo, "∞": sympy.oo}
 
 

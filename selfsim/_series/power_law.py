@@ -1,7 +1,7 @@
 """What is known of a function at the far end."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr
@@ -10,7 +10,7 @@ from selfsim._base.entry import public
 from selfsim._base.errors import InputError, excerpt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
-from selfsim._series.arguments import to_expr
+from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.series import Series
 
 
@@ -39,6 +39,9 @@ class PowerLaw:
                 object.__setattr__(self, name, to_expr(getattr(self, name), name))
         if self.amplitude == 0:
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
+
+
+LimitLike: TypeAlias = PowerLaw | Scalar
 
 
 def _from_formula(formula: Expr, series: Series) -> PowerLaw:

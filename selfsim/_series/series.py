@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr, S, Symbol
@@ -18,7 +18,7 @@ from selfsim._numbers.symbols import same_symbols
 from selfsim._reading.precision import Precisions
 from selfsim._reading.sources import Options, read_file, read_text
 from selfsim._reading.terms import Terms, read_expr
-from selfsim._series.arguments import is_sequence, reading_options, to_expr, to_exprs
+from selfsim._series.arguments import Scalar, is_sequence, reading_options, to_expr, to_exprs
 from selfsim._series.assignments import assignments, new_variable, resolve
 from selfsim._series.checks import direction_of, is_zero, listed_terms
 from selfsim._series.expand import expand, expand_until
@@ -390,6 +390,9 @@ class Series(Operators):
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"
+
+
+SeriesLike: TypeAlias = Series | Iterable[Scalar] | Scalar | sympy.Poly | os.PathLike[str]
 
 
 def as_series(source: Any) -> Series:

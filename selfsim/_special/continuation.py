@@ -9,14 +9,19 @@ import math
 import threading
 from collections.abc import Callable
 from decimal import Decimal
-from itertools import pairwise
+from functools import cache
+from itertools import accumulate, pairwise, repeat
+from operator import mul
 from typing import Any, NamedTuple
 
+from selfsim._base.entry import cached
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.fields import Vector
 from selfsim._numbers.polynomials import Ratio, value_at
+from selfsim._numbers.roots import roots
 
-_GUARD = 8
+_GUARD = 8  # digits, against the rounding of many steps
+_LATEST_POLE = 1_000  # a pole later than this is not followed
 _WIDEST_STEP = Decimal("0.45")
 
 
@@ -37,8 +42,11 @@ def _in_derivatives(polynomial: Callable[[int], Any], order: int) -> Vector:
     return weights
 
 
-def _choose(n: int, k: int) -> int:
-    return math.comb(n, k) if k >= 0 else 0
+@cache
+def _weights(n: int, m: int, order: int, extra: int) -> list[int]:
+    """What h**m gives to h**n under (1 + h)**(j + extra) D**j, for each j."""
+    below = (n - m + j for j in range(order + 1))
+    return [math.comb(j + extra, k) * math.perm(m, j) if k >= 0 else 0 for j, k in enumerate(below)]
 
 
 class Continuation:
@@ -50,14 +58,15 @@ class Continuation:
         self.lock = threading.Lock()
         top, bottom = self.ratio = ratio
         self.order = max(len(top), len(bottom)) - 1
-        self._rows: list[list[tuple[int, Any, Any]]] = []
         with decimals(self.digits + _GUARD):
             edge = bottom[-1] / top[-1] if len(top) == len(bottom) else None
             diverges = len(top) > len(bottom)
             # The first singular point on the positive axis, if there is one.
             self.edge = Decimal(0) if diverges and top[-1] * bottom[-1] > 0 else edge
             terms = [Decimal(1)]
-            for n in range(self.length):
+            # After a pole of the ratio the terms rise again, however small they have become.
+            late = max(int(n) * (n < _LATEST_POLE) for n in (0, *roots(bottom).real))
+            for n in range(self.length + late):
                 terms.append(
                     terms[-1] * value_at(top, n) / value_at(bottom, n) if terms[-1] else terms[-1]
                 )
@@ -77,40 +86,35 @@ class Continuation:
     @staticmethod
     def _segment(start: Decimal, scale: Decimal, step: Decimal, terms: Vector) -> Segment:
         while True:  # shorten it until its terms do not cancel, so that doubles can sum it
-            scaled, factor = [], Decimal(1)
-            for term in terms:
-                scaled.append(term * factor)
-                factor *= step
+            scaled = list(map(mul, terms, accumulate(repeat(step), mul, initial=Decimal(1))))
             if sum(map(abs, scaled)) <= 100 * max(abs(scaled[0]), abs(sum(scaled))):
                 return Segment(start, scale * step, scaled)
             step /= 2
 
-    def _recurrence(self) -> list[list[tuple[int, Any, Any]]]:
+    @cached
+    def _recurrence(self) -> list[tuple[Vector, Vector]]:
         """About t0, with t = t0 (1 + h): sum over m of (a - t0 b) y[m] = 0 for each power of h."""
-        if not self._rows:
-            top, bottom = self.ratio
-            q = _in_derivatives(lambda n: value_at(bottom, n - 1), self.order)
-            p = _in_derivatives(lambda n: value_at(top, n), self.order)
-            for n in range(self.length - self.order + 1):
-                row = []
-                for m in range(max(n - 1, 0), n + self.order + 1):
-                    js = range(max(m - n, 0), self.order + 1)
-                    a = sum(q[j] * (_choose(j, n - m + j) * math.perm(m, j)) for j in js)
-                    b = sum(p[j] * (_choose(j + 1, n - m + j) * math.perm(m, j)) for j in js)
-                    row.append((m, a, b))
-                self._rows.append(row)
-        return self._rows
+        (top, bottom), order = self.ratio, self.order
+        q = _in_derivatives(lambda n: value_at(bottom, n - 1), order)
+        p = _in_derivatives(lambda n: value_at(top, n), order)
+
+        def row(n: int, side: Vector, extra: int) -> Vector:
+            places = range(max(n - 1, 0), n + order + 1)
+            return [sum(map(mul, side, _weights(n, m, order, extra))) for m in places]
+
+        return [(row(n, q, 0), row(n, p, 1)) for n in range(self.length - order + 1)]
 
     def _advance(self) -> None:
         start, width, terms = self.segments[-1]
-        t0, y, shifted = start + width, [], list(terms)
+        t0, y, shifted = start + width, [], terms[::-1]
         for j in range(self.order):  # Horner's rule gives the derivatives at the end
-            for n in range(len(shifted) - 2, j - 1, -1):
-                shifted[n] += shifted[n + 1]
-            y.append(shifted[j] * (t0 / width) ** j)
+            *shifted, derivative = accumulate(shifted)
+            y.append(derivative * (t0 / width) ** j)
         source = value_at(self.ratio.bottom, -1)
-        for *earlier, (_, a, b) in self._recurrence():
-            y.append((source - sum([(u - t0 * v) * y[m] for m, u, v in earlier])) / (a - t0 * b))
+        for a, b in self._recurrence:
+            last = y[-self.order - 1 :]
+            rest = source - sum(map(mul, a, last)) + t0 * sum(map(mul, b, last))
+            y.append(rest / (a[-1] - t0 * b[-1]))
             source = 0
         room = 1 if self.edge is None else min(1, abs(self.edge / t0 - 1))
         self.segments.append(self._segment(t0, t0, min(self._reach(y), _WIDEST_STEP * room), y))

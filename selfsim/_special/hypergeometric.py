@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import count as integers
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -96,21 +97,26 @@ class Hypergeometric(SpecialFunction):
 
     def _on_half_axis(self, sign: int, t: Array) -> Array:
         values, rough = np.full(t.shape, np.nan), self._path(sign, _DOUBLE)
+        exactly = Decimal.from_float
         inside = t[
             t < (1e120 if rough.edge is None or rough.edge < 0 or rough.ends else float(rough.edge))
         ]
-        if inside.size and not rough.reaches(Decimal.from_float(inside.max())):
+        if inside.size and not rough.reaches(exactly(inside.max())):
             inside = inside[inside < float(rough.segments[-1].start)]
-        if not inside.size or not (
-            path := self._checked(sign, Decimal.from_float(inside.max()), _DOUBLE)
-        ):
+        path = None
+        while inside.size and not (path := self._checked(sign, exactly(inside.max()), _DOUBLE)):
+            inside = inside[
+                inside < inside.max() / 2
+            ]  # a point too far out costs the others nothing
+        if path is None:
             return values
         segments = list(path.segments)
         starts, widths = np.array([(float(s.start), float(s.width)) for s in segments]).T
         where = np.flatnonzero(t <= inside.max())
         piece = np.searchsorted(starts, t[where], side="right") - 1
         used, piece = np.unique(piece, return_inverse=True)
-        table = np.array([list(map(float, segments[n].terms)) for n in used])
+        rows = (map(float, segments[n].terms) for n in used)
+        table = np.array(list(zip_longest(*rows, fillvalue=0.0))).T
         h, total = (t[where] - starts[used][piece]) / widths[used][piece], np.zeros(where.size)
         needed = (abs(table) > 1e-19 * abs(table[:, :2]).max(axis=1, keepdims=True)).any(axis=0)
         for column in table.T[

@@ -24,10 +24,7 @@ from selfsim._controls.rules import (
 )
 from selfsim._families.exponential.cascade import Cascade
 from selfsim._families.exponential.stability import Row, StabilityTable
-from selfsim._families.factor import FactorApproximant
-from selfsim._families.normalised import NormalisedSeries
-from selfsim._families.pade import RationalApproximant
-from selfsim._families.selection import Selection
+from selfsim._families.rational import RationalApproximant
 from selfsim._formula.formula import Formula, Step
 from selfsim._kernels.kernel import Kernel, make_kernel
 from selfsim._series.expansion import Truncation
@@ -46,7 +43,6 @@ KINDS: dict[str, Any] = {
     "series": Series, "point": ExpansionPoint, "truncation": Truncation, "power law": PowerLaw,
     "formula": Formula, "step": Step, "kernel": Kernel, "control": Control, "cascade": Cascade,
     "approximant": Approximant, "rational": RationalApproximant, "derivation": Derivation,
-    "factor": FactorApproximant, "normalised": NormalisedSeries, "selection": Selection,
     "root": Root, "search": Search, "root or minimum": RootOrMinimum, "laplace": Laplace,
     "hypergeometric": Hypergeometric, "through complex": ThroughComplex, "signs": SignCondition,
     "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,

@@ -21,7 +21,7 @@ _MOVED = {
     "_kernels.through_complex": "_special.through_complex ThroughComplex",
     "_methods.algebraic": "_families.algebraic algebraic",
     "_methods.borel": "_families.borel borel",
-    "_methods.factor": "_families.factor factor _FactorApproximant=FactorApproximant",
+    "_methods.factor": "_families.factor factor _FactorApproximant=Approximant",
     "_methods.grid": "_families.normalised Grid=NormalisedSeries NoGrid",
     "_methods.hypergeometric": "_families.hypergeometric hypergeometric",
     "_methods.iterated_root": "_families.iterated_root iterated_root",
@@ -52,6 +52,8 @@ _CHANGED = (
 
 
 def _set_state(thing: object, old: dict[str, Any]) -> None:
+    if (grid := old.pop("_grid", None)) is not None:  # of a rational approximant
+        old |= {"_first": grid.series.powers[0], "_step": grid.step}
     vars(thing).update({_RENAMED.get(name, name): value for name, value in old.items()})
 
 

@@ -13,8 +13,6 @@ import pytest
 
 import selfsim as ss
 from selfsim._analysis import progress
-from selfsim._analysis.entrants import ENTRANTS, WITH_LIMIT
-from selfsim._analysis.survey import Survey
 from tests.benchmarks.accuracy import resum
 from tests.corpus import score
 from tests.oracles import OSCILLATOR, partition_function
@@ -45,29 +43,6 @@ def test_the_corpus(terms, digits):
     assert summary.mean_digits >= digits
     assert summary.coverage >= 0.9
     assert summary.median_error_ratio <= 10
-
-
-@pytest.mark.parametrize("entrant", [*ENTRANTS, *WITH_LIMIT], ids=lambda entrant: entrant.name)
-def test_each_sketch_agrees_with_its_formula(entrant):
-    compared = 0
-    for name, terms in [
-        ("quartic_oscillator", 6),
-        ("quartic_oscillator", 5),
-        ("mathieu_small_q", 6),
-        ("debye_hueckel", 5),
-    ]:
-        problem = PROBLEMS[name]
-        series = ss.Series(problem["coefficients"][:terms], problem["powers"][:terms])
-        law = ss.PowerLaw(*(problem["large_variable"][key] for key in ("amplitude", "exponent")))
-        survey = Survey(series, np.array([0.05, 0.8]), law)
-        run = survey.run(entrant)
-        if run.rejection is None and abs(run.values[0]).max() < 100:  # a wild fit amplifies noise
-            with warnings.catch_warnings(action="ignore", category=ss.SelfsimWarning):
-                np.testing.assert_allclose(
-                    survey.build(entrant)(survey.x), run.values[0], rtol=1e-9
-                )
-            compared += 1
-    assert compared
 
 
 def test_one_formula_serves_several_points():

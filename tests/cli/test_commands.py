@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 from selfsim._cli import main
-from selfsim._cli.methods import METHODS
+from selfsim._families.registry import FAMILIES
 from tests.oracles import OSCILLATOR, partition_function
 
 ISING = "2 - 1/3 e - 19/162 e^2 + 0.124527 e^3 - 0.306850 e^4 + 0.951240 e^5"
@@ -118,7 +118,7 @@ def test_the_stability_table_and_its_warnings(capsys):
     assert "one sign" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FAMILIES)
 def test_every_family_is_reached(capsys, method):
     needs = {
         "root": ["--s", "1"],

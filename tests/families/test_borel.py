@@ -32,3 +32,8 @@ def test_any_function_can_be_the_inner_method():
     assert f(0.05) == pytest.approx(0.9685, abs=1e-3)
     with pytest.raises(ss.InputError, match="needs a limit"):
         ss.borel(Z[:5], ss.iterated_root)
+
+
+def test_a_plain_zero_of_the_transform_is_no_ambiguity():
+    f = ss.borel([1, -2, 2], ss.factor)  # its transform is (1 - t)^2
+    assert f(3) == pytest.approx(1 - 6 + 18, rel=1e-13, abs=0)

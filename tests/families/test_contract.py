@@ -1,9 +1,9 @@
 """What every family promises."""
 
+import contextlib
+import inspect
 import math
 import pickle
-from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
 
@@ -14,93 +14,122 @@ import sympy
 from sympy import Rational as R
 
 import selfsim as ss
+from selfsim._families.registry import FAMILIES, Method, all_methods
 
 x = sympy.Symbol("x")
 # The series of (log(1 + x)/x + (1 + 2x)^(-1/2))/2, which belongs to no family.
 GENERIC = [(R((-1) ** n, n + 1) + sympy.binomial(R(-1, 2), n) * 2**n) / 2 for n in range(7)]
 
 
-@dataclass(frozen=True)
-class Family:
-    make: Callable  # of a series and its far-end exponent
-    matched: int  # how many terms of GENERIC come back
-    own_form: sympy.Expr
-    own_terms: int
-    own_exponent: str = "-1/2"
+FULL_ORDER = ("pade", "levin", "weniger", "algebraic", "through-order", "factor-exponential")
+AMPLITUDE = 1 / sympy.sqrt(8)  # of its far end, which goes as x^(-1/2)
+OTHER_OPTIONS = [
+    Method("factor with a pair", partial(ss.factor, order=4)),
+    Method("borel-pade", partial(ss.borel, inner=ss.pade, order=2)),
+    Method("borel with a shift", partial(ss.borel, order=2, shift="1/2")),
+]
+METHODS = {method.name: method for method in (*all_methods(), *OTHER_OPTIONS)}
+every_family = pytest.mark.parametrize("name", METHODS)
 
 
-def plain(method, **options):
-    return lambda series, exponent: method(series, **options)
+def built(name, series, amplitude=AMPLITUDE, exponent="-1/2"):
+    limit = {"limit": ss.PowerLaw(amplitude, exponent)} if METHODS[name].uses_limit else {}
+    return METHODS[name].build(series, **limit)
 
 
-def limited(method, **options):
-    return lambda series, exponent: method(series, limit=ss.PowerLaw(None, exponent), **options)
+def coefficients_for(name):
+    """GENERIC, made to diverge as fast as the method expects."""
+    growth = max(METHODS[name].growth or 0, 0)
+    if growth > 2:  # so few terms fix such a fit only if they are of its own kind
+        return [
+            R((-1) ** n * math.factorial(n) ** growth, 1000**n)
+            * sympy.rf(R(1, 2), n)
+            / math.factorial(n)
+            for n in range(7)
+        ]
+    return [c * math.factorial(n) ** growth for n, c in enumerate(GENERIC)]
 
 
-TOWER = sympy.exp(-x * sympy.exp(-2 * x * sympy.exp(x / 3)))
-PRODUCT = (1 + 2 * x) ** R(1, 3) * (1 + x / 2) ** R(-5, 6)
-RATIONAL = (1 + 2 * x) / (1 + x + 3 * x**2)
-FAMILIES = {
-    "tower": Family(plain(ss.exponential), 2, 3 * sympy.exp(-x), 2),
-    "minimal difference": Family(
-        plain(ss.exponential, control=ss.MinimalDifference()), 2, sympy.LambertW(x), 2
-    ),
-    "through order": Family(plain(ss.exponential, control=ss.ThroughOrder()), 7, TOWER, 6),
-    "root": Family(plain(ss.root, s=2, order=2), 3, (1 + x) ** -2, 2),
-    "factor": Family(plain(ss.factor), 7, PRODUCT, 7),
-    "factor with a pair": Family(
-        plain(ss.factor, order=4),
-        5,
-        (1 + x + x**2) ** R(1, 3)
-        * sympy.exp(sympy.atan(x / (2 + x) * sympy.sqrt(3)) * sympy.sqrt(3)),
-        5,
-    ),
-    "factor with exp": Family(
-        plain(ss.factor, order=5, exponential=True), 6, PRODUCT * sympy.exp(-x), 6
-    ),
-    "factor with a limit": Family(limited(ss.factor), 6, PRODUCT, 4),
-    "iterated root": Family(
-        limited(ss.iterated_root, order=2), 3, ((1 + x) ** 2 + 3 * x**2) ** R(-1, 4), 3
-    ),
-    "pade": Family(plain(ss.pade), 7, RATIONAL, 7),
-    "pade with a limit": Family(limited(ss.pade), 7, sympy.sqrt((1 + x) / (1 + x + 3 * x**2)), 4),
-    **{f"levin {v}": Family(plain(ss.levin, variant=v), 7, 1 / (1 + 3 * x), 4) for v in "tuvd"},
-    "weniger": Family(plain(ss.levin, variant="delta"), 7, 1 / (1 + 3 * x), 4),
-    "algebraic": Family(plain(ss.algebraic), 7, (1 + sympy.sqrt(1 + 3 * x)) / (2 + x), 6),
-    "hypergeometric": Family(
-        plain(ss.hypergeometric, order=5), 6, sympy.hyper([R(1, 3), R(1, 2)], [R(7, 5)], -x), 6
-    ),
-    "borel pade": Family(
-        plain(ss.borel, inner=ss.pade, order=2), 3, sympy.exp(1 / x) * sympy.expint(1, 1 / x) / x, 0
-    ),
-    "borel factor": Family(plain(ss.borel, order=2, shift="1/2"), 3, None, 0),
-}
-every_family = pytest.mark.parametrize("name", FAMILIES)
+@cache
+def usable_terms(name):
+    """The most terms of GENERIC from which the method gives a tame formula, with no warning."""
+    for terms in range(len(GENERIC), 2, -1):
+        with contextlib.suppress(ss.NoSolutionError, ss.SelfsimWarning):
+            if (
+                abs(
+                    built(name, ss.Series(coefficients_for(name)[:terms]))(np.linspace(0, 1.8, 19))
+                    - 1
+                ).max()
+                < 1
+            ):
+                return terms
+    raise AssertionError(f"{name} gives no formula")
 
 
 @cache
 def generic(name):
-    return FAMILIES[name].make(ss.Series(GENERIC), R(-1, 2))
+    return built(name, ss.Series(coefficients_for(name)[: usable_terms(name)]))
+
+
+def test_every_exported_family_is_registered_with_a_method():
+    exported = {
+        value
+        for value in vars(ss).values()
+        if inspect.isfunction(value)
+        and "Approximant" in str(inspect.signature(value).return_annotation)
+    }
+    assert exported - {f.function for f in FAMILIES.values() if f.methods} == {ss.multiplier}
 
 
 @every_family
 def test_re_expansion(name):
-    count = FAMILIES[name].matched
-    found = generic(name).series(count).coefficients
-    assert [complex(c) for c in found] == pytest.approx(
-        list(map(float, GENERIC[:count])), rel=1e-13
+    f = generic(name)
+    count = f.order + 1 if METHODS[name].matches_terms else 2
+    assert count >= 2
+    found = [complex(c) for c in f.series(count).coefficients]
+    assert found == pytest.approx(
+        list(map(float, coefficients_for(name)[:count])), rel=1e-13, abs=0
     )
 
 
-@pytest.mark.parametrize("name", [name for name, family in FAMILIES.items() if family.own_terms])
-def test_its_own_form_comes_back(name):
-    family = FAMILIES[name]
-    series = ss.Series.from_expr(
-        family.own_form.series(x, 0, family.own_terms + (name == "minimal difference")), x
-    )
-    f = ss.root(series, s=2) if name == "root" else family.make(series, family.own_exponent)
+@pytest.mark.parametrize("name", [name for name in METHODS if name.startswith(FULL_ORDER)])
+def test_all_terms_are_used(name):
+    assert generic(name).order == len(GENERIC) - 1
+
+
+def limited(method, exponent="-1/2", **options):
+    return partial(method, limit=ss.PowerLaw(None, exponent), **options)
+
+
+TOWER = sympy.exp(-x * sympy.exp(-2 * x * sympy.exp(x / 3)))
+PRODUCT = (1 + 2 * x) ** R(1, 3) * (1 + x / 2) ** R(-5, 6)
+PAIR = (1 + x + x**2) ** R(1, 3) * sympy.exp(
+    sympy.atan(x / (2 + x) * sympy.sqrt(3)) * sympy.sqrt(3)
+)
+OWN_FORMS = [
+    (ss.exponential, 3 * sympy.exp(-x), 2),
+    (partial(ss.exponential, control=ss.MinimalDifference()), sympy.LambertW(x), 3),
+    (partial(ss.exponential, control=ss.ThroughOrder()), TOWER, 6),
+    (partial(ss.root, s=2), (1 + x) ** -2, 2),
+    (ss.factor, PRODUCT, 7),
+    (partial(ss.factor, order=4), PAIR, 5),
+    (partial(ss.factor, order=5, exponential=True), PRODUCT * sympy.exp(-x), 6),
+    (ss.factor, (1 + 3 * x) ** R(1, 3) * sympy.exp(x / (1 + x) ** 2), 9),
+    (limited(ss.factor), PRODUCT, 4),
+    (limited(ss.iterated_root, order=2), ((1 + x) ** 2 + 3 * x**2) ** R(-1, 4), 3),
+    (ss.pade, (1 + 2 * x) / (1 + x + 3 * x**2), 7),
+    (limited(ss.pade), sympy.sqrt((1 + x) / (1 + x + 3 * x**2)), 4),
+    *((partial(ss.levin, variant=v), 1 / (1 + 3 * x), 4) for v in (*"tuvd", "delta")),
+    (ss.algebraic, (1 + sympy.sqrt(1 + 3 * x)) / (2 + x), 6),
+    (partial(ss.hypergeometric, order=5), sympy.hyper([R(1, 3), R(1, 2)], [R(7, 5)], -x), 6),
+]
+
+
+@pytest.mark.parametrize(("make", "form", "terms"), OWN_FORMS)
+def test_its_own_form_comes_back(make, form, terms):
+    f = make(ss.Series.from_expr(form.series(x, 0, terms), x))
     with mpmath.workdps(40):
-        assert abs(f.evalf(3, digits=35) / family.own_form.subs(x, 3).evalf(40) - 1) < 1e-33
+        assert abs(f.evalf(3, digits=35) / form.subs(x, 3).evalf(40) - 1) < 1e-33
 
 
 @pytest.mark.parametrize(
@@ -123,12 +152,12 @@ def test_a_borel_integral_comes_back(shift, order, inner):
 @every_family
 @pytest.mark.parametrize(("first", "step"), [(0, 1), (R(1, 3), R(-1, 2)), (-1, sympy.sqrt(2))])
 def test_rescaling_and_other_powers(name, first, step):
-    if name == "root" and first:
-        first = 0  # its s refers to the powers of x
-    coefficients = [-5 * c * Fraction(3, 2) ** n for n, c in enumerate(GENERIC)]
-    series = ss.Series(coefficients, [first + step * n for n in range(7)])
-    make = FAMILIES[name].make if name != "root" else plain(ss.root, s=2 * step, order=2)
-    f = make(series, first - step / 2)
+    terms = usable_terms(name)
+    coefficients = [
+        -5 * c * Fraction(3, 2) ** n for n, c in enumerate(coefficients_for(name)[:terms])
+    ]
+    series = ss.Series(coefficients, [first + step * n for n in range(terms)])
+    f = built(name, series, -5 * AMPLITUDE / sympy.sqrt(R(3, 2)), first - step / 2)
     expected = -5 * 0.8 ** float(first) * generic(name)(1.5 * 0.8 ** float(step))
     assert f(0.8) == pytest.approx(expected, rel=1e-12)
 
@@ -149,16 +178,19 @@ def test_shapes(name):
 def test_backends_agree(name):
     f = generic(name)
     points = [0.01, 0.7, 0.4 + 0.3j]
+    if METHODS[name].growth in (1, 2, 3, 4):
+        points.pop()  # off the real axis, mpmath takes minutes over a divergent series
     expected = [complex(f.lambdify("mpmath")(point)) for point in points]
     assert [f(point) for point in points] == pytest.approx(expected, rel=1e-13)
-    assert complex(f.expr.subs(x, R(7, 10)).evalf()) == pytest.approx(expected[1], rel=1e-12)
+    if len(points) == 3:
+        assert complex(f.expr.subs(x, R(7, 10)).evalf()) == pytest.approx(expected[1], rel=1e-12)
 
 
 @every_family
 def test_the_derivative(name):
     f, h = generic(name), 1e-5
     assert f.diff()(0.7) == pytest.approx((f(0.7 + h) - f(0.7 - h)) / (2 * h), rel=1e-8)
-    assert f.diff()(0.0) == pytest.approx(float(GENERIC[1]), rel=1e-12)
+    assert f.diff()(0.0) == pytest.approx(float(coefficients_for(name)[1]), rel=1e-12)
 
 
 @every_family

@@ -46,3 +46,20 @@ def test_no_value_past_a_singular_point():
 def test_an_uneven_start_goes_into_the_head():
     series = (x + sympy.cos(x)).series(x, 0, 14)
     assert ss.hypergeometric(series)(7) == pytest.approx(7 + math.cos(7))
+
+
+@pytest.mark.parametrize(("lower", "point"), [("-58.3", 16), ("-120.3", 34)])
+def test_terms_that_rise_again_after_a_late_pole_count(lower, point):
+    f = ss.hypergeometric(
+        [sympy.rf(R(1, 3), n) / sympy.rf(R(lower), n) / math.factorial(n) for n in range(7)]
+    )
+    with mpmath.workdps(200):
+        terms = (
+            mpmath.rf(number("1/3"), n)
+            / mpmath.rf(number(lower), n)
+            / mpmath.factorial(n)
+            * point**n
+            for n in range(600)
+        )
+        expected = float(mpmath.fsum(terms))
+    assert f(point) == pytest.approx(expected, rel=1e-12, abs=0)

@@ -29,3 +29,8 @@ def test_levin_agrees_with_mpmath(estimate, method, powers):
 def test_levin_on_a_long_series():
     f = ss.levin([R((-1) ** k, k * k + 3) for k in range(101)])
     assert f(1) == pytest.approx(1 / 6 + math.pi / math.sinh(math.pi * 3**0.5) / 12**0.5)
+
+
+def test_poles_need_a_grid():
+    with pytest.raises(ss.InputError, match="no ratio of polynomials"):
+        ss.levin(ss.Series([1, -1, 2], [0, 1, "sqrt(2)"])).poles()

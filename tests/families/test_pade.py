@@ -70,3 +70,9 @@ def test_special_values_of_a_parameter():
 def test_too_few_terms():
     with pytest.raises(ss.InputError, match="missing"):
         ss.pade([1, 2, 3], degrees=(2, 2))
+
+
+def test_a_power_of_a_ratio_has_poles_too():
+    series = sympy.sqrt((1 + x) / (1 + 5 * x + 6 * x**2)).series(x, 0, 4)
+    f = ss.pade(series, limit=ss.PowerLaw(None, "-1/2"))
+    np.testing.assert_allclose(f.poles(), [-1 / 3, -1 / 2])

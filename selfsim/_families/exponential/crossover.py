@@ -14,6 +14,7 @@ from selfsim._base.entry import public
 from selfsim._base.errors import InputError, NoSolutionError, excerpt
 from selfsim._controls.record import Control
 from selfsim._families.exponential.controlled import free_symbol
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.calculus import derivative
 from selfsim._formula.formula import Builder, Formula, exp
@@ -191,3 +192,8 @@ def crossover(
     return Approximant(
         formula, "crossover", terms.order, controls, Derivation(crossover, series, {"limit": law})
     )
+
+
+_METHOD = Method("crossover", crossover, matches_terms=False, in_resum=False)
+_FLAGS = {"next_power": {"metavar": "P", "help": "the power of its root step"}}
+register(Family("crossover", crossover, [_METHOD.with_limit()], 3, _FLAGS))

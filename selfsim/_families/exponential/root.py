@@ -13,12 +13,13 @@ from selfsim._base.errors import InputError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability
 from selfsim._families.exponential.controlled import free_symbol, read_control, with_control
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.composition import as_formula
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.powers import sign_of
 from selfsim._series.arguments import is_sequence
-from selfsim._series.series import as_series
+from selfsim._series.series import Series, as_series
 
 MAX_ORDER = 500
 
@@ -122,3 +123,12 @@ def root(
     options = {"s": s, "head": head, "control": control}
     derivation = None if nested or around is not None else Derivation(root, series, options)
     return Approximant(formula, "root", terms.order, (*used, *taus), derivation)
+
+
+def _two_terms(series: Series) -> Approximant:
+    """The root of the first two terms, at the s for which it is a Pade approximant."""
+    return root(series, 1, s=series.powers[min(1, len(series) - 1)] - 2 * series.powers[0])
+
+
+_METHOD = Method("root", _two_terms, in_resum=False)
+register(Family("root", root, [_METHOD], 2))

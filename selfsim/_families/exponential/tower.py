@@ -12,10 +12,11 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._base.entry import public
 from selfsim._base.errors import InputError
 from selfsim._controls.record import Control
-from selfsim._controls.rules import MaximalStability, ThroughOrder
+from selfsim._controls.rules import MaximalStability, MinimalDifference, ThroughOrder
 from selfsim._families.exponential.controlled import free_symbol, read_control, with_control
 from selfsim._families.exponential.log_periodic import has_ties, log_periodic
-from selfsim._families.exponential.through_order import through_order
+from selfsim._families.exponential.through_order import fit_tower, through_order
+from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._series.series import as_series
@@ -124,3 +125,16 @@ def exponential(
     if isinstance(s, MaximalStability) and terms.order:
         controls = (_stabilizer(terms, terms.order, s), *controls)
     return Approximant(formula, "exponential", terms.order, controls, derivation)
+
+
+def _method(name: str, control: Any) -> Method:
+    build = partial(exponential, control=control)
+    return Method(name, build, matches_terms=False, in_resum=False)
+
+
+_TOWERS = [_method("tower", 1), _method("tower, minimal difference", MinimalDifference())]
+_MATCHED = Method(
+    "through-order", partial(exponential, control=ThroughOrder()), fit_tower, in_resum=False
+)
+register(Family("exponential", exponential, _TOWERS, 1, takes_limits=True))
+register(Family("through-order", _MATCHED.build, [_MATCHED], 35))

@@ -1,0 +1,145 @@
+"""A family fitted to 1 + c1 t + c2 t^2 + ..., which gives quick numbers and writes its formula."""
+
+import decimal
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from selfsim._families.normalised import NormalisedLaw, NormalisedSeries
+from selfsim._formula.formula import Builder, Formula, exp
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.fields import DecimalField, Field, Vector
+from selfsim._numbers.polynomials import value_at
+
+NOWHERE = np.empty(0, complex)
+CUT_FROM_ORIGIN = 1e-300  # stands for a singular point at t = +0
+SINGULAR = "its equations are singular"
+
+
+class Curve(ABC):
+    """What resum needs of an approximant. It is asked within a context of `decimals`."""
+
+    @abstractmethod
+    def values(self, t: Array, rough: bool = False) -> Array:
+        """nan or complex where there is no real value. `rough` lets doubles do all the work."""
+
+    def second_opinion(self, t: Array) -> Array | None:
+        """The values by another route, where `values` can go astray unnoticed."""
+        return None
+
+    def singular_points(self) -> Array:
+        """The values of t past which the curve is not to be trusted."""
+        return NOWHERE
+
+    def flaw(self, c: Vector, field: Field) -> str | None:
+        """Why it does not stand for these terms, as when a degenerate fit repeats a lower order."""
+        return None
+
+
+class Fit(Curve):
+    """A frozen dataclass whose lists hold numbers of the field in which it was fitted."""
+
+    @abstractmethod
+    def write(self, steps: "Steps") -> Expr:
+        """The closed form. The lists hold sympy numbers by then."""
+
+
+class ElementaryFit(Fit):
+    """A fit that states its closed form once, for numbers and for sympy alike."""
+
+    @abstractmethod
+    def form(self, on: "Numbers | Steps") -> Any: ...
+
+    def write(self, steps: "Steps") -> Expr:
+        return self.form(steps)
+
+    def values(self, t: Array, rough: bool = False) -> Array:
+        with decimal.localcontext() as context:
+            context.clear_traps()  # a failure at one point is a nan there
+            return np.broadcast_to(self.form(Numbers(t, rough)), t.shape).astype(t.dtype)
+
+
+Fitter = Callable[[Vector, Field, NormalisedLaw | None], Curve]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Writes a closed form in t as the steps of a formula."""
+
+    normal: NormalisedSeries
+    builder: Builder
+    digits: int | None  # of the decimals that the constants stem from; None if they are exact
+
+    def t(self, power: int = 1) -> Expr:
+        return self.builder.base() ** (self.normal.step * power)
+
+    def constant(self, value: Expr, digits: int | None = None) -> Expr:
+        return self.builder.define(value, digits=self.digits or digits)
+
+    def polynomial(self, coefficients: Vector) -> Expr:
+        terms = (self.constant(value) * self.t(n) for n, value in enumerate(coefficients))
+        return self.step(sympy.Add(*terms))
+
+    def step(self, value: Expr) -> Expr:
+        """Keep a part whole, so that sympy does not multiply it out."""
+        return self.builder.define(value)
+
+    def power(self, base: Expr, exponent: Expr) -> Expr:
+        return base**exponent
+
+    def sqrt(self, value: Expr) -> Expr:
+        return sympy.sqrt(value)
+
+    def exp(self, exponent: Expr) -> Expr:
+        return self.step(exp(exponent))
+
+    def formula(self, fit: Fit) -> Formula:
+        """The head, plus the leading term times the fit."""
+        return self.normal.terms.around(fit.write(self), self.builder)
+
+
+def _decimal_power(base: Decimal, exponent: float) -> Decimal:
+    """To a double's accuracy but with no overflow. Decimal's own power is far slower."""
+    if exponent.is_integer() or not (base.is_finite() and base > 0):
+        return base ** Decimal(exponent)
+    tens, rest = divmod(base.adjusted() * Decimal(exponent), 1)
+    mantissa = np.float64(base.scaleb(-base.adjusted())) ** exponent * 10 ** float(rest)
+    return Decimal(mantissa).scaleb(tens)
+
+
+class Numbers:
+    """The operations of Steps on an array of t: in decimals, or if `rough` in doubles."""
+
+    def __init__(self, t: Array, rough: bool = False) -> None:
+        self.rough, self.points = rough, t if rough else np.frompyfunc(Decimal, 1, 1)(t)
+
+    def t(self, power: int = 1) -> Any:
+        return self.points**power
+
+    def constant(self, value: Any, digits: int | None = None) -> Any:
+        if self.rough:
+            return float(value)
+        return DecimalField().number(value) if isinstance(value, Expr) else value
+
+    def polynomial(self, coefficients: Vector) -> Any:
+        return value_at(list(map(self.constant, coefficients)), self.points)
+
+    def step(self, value: Any) -> Any:
+        return value
+
+    def power(self, base: Any, exponent: Expr) -> Any:
+        raised = np.power if self.rough else np.frompyfunc(_decimal_power, 2, 1)
+        return raised(base, float(exponent))
+
+    def sqrt(self, value: Any) -> Any:
+        return np.sqrt(value)
+
+    def exp(self, exponent: Any) -> Any:
+        with decimal.localcontext(prec=20):  # ample for a double, and quicker
+            return np.exp(exponent)

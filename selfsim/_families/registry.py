@@ -1,0 +1,51 @@
+"""The one list of families, which resum, far_end, the command line and the tests all read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from selfsim._approximant.approximant import Approximant
+from selfsim._families.fit import Fitter
+
+
+@dataclass(frozen=True)
+class Method:
+    """A family with its options set."""
+
+    name: str
+    build: Callable[..., Approximant]  # of a series, and of `limit` if the method uses that
+    fit: Fitter | None = None  # its quick numbers; without them, each order is built in full
+    uses_limit: bool = False
+    usable_order: Callable[[int], int] | None = None  # where some orders drop the last term
+    reads_zeros: bool = True  # known zeros after the last term change it
+    matches_terms: bool = True  # its expansion is right through its order
+    in_resum: bool = True
+    in_far_end: bool = False
+    growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
+
+    def with_limit(self, **changes: Any) -> "Method":
+        return replace(self, name=f"{self.name}, with the limit", uses_limit=True, **changes)
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str  # as --method takes it
+    function: Callable[..., Approximant]
+    methods: Sequence[Method] = ()
+    rank: int = 50  # simpler formulas rank lower, and win where several give the same value
+    flags: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # its own, for argparse
+    takes_limits: bool = False  # in its parameters, so they get their values after it is built
+
+
+FAMILIES: dict[str, Family] = {}
+
+
+def register(family: Family) -> None:
+    """A family's file calls this once, and the package imports that file to export the family."""
+    FAMILIES[family.name] = family
+
+
+def all_methods() -> list[Method]:
+    """By the rank of their families; those that use a limit come last."""
+    families = sorted(FAMILIES.values(), key=lambda family: family.rank)
+    return sorted((m for f in families for m in f.methods), key=lambda method: method.uses_limit)
