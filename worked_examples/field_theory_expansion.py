@@ -54,7 +54,7 @@ def run(report: Report) -> None:
             report.value(f"{name}_n{count}".replace("-", "m"), zeros[name][count + 2])
         report.value(f"{name}_argmax", counts[zeros[name].argmax()])
     report.value("g1_ninf", g1(n=np.inf, tau=1))
-    report.value("gstar_ninf", g2(n=np.inf, tau=1))  # there both zeros agree at every tau
+    report.value("gstar_ninf", gstar(n=np.inf))
 
     eta, gamma = ss.exponential(ETA), 1 / ss.exponential(INVERSE_GAMMA, head=1)
     for count in range(4):

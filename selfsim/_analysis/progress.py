@@ -2,15 +2,11 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
 
 PATIENCE = 1.0  # seconds
-
-
-class Report(Protocol):
-    def __call__(self, activity: str, /) -> None: ...
+Report = Callable[[str], None]
 
 
 @contextmanager

@@ -35,12 +35,8 @@ class Equation:
         """Undo what both sides do alike. This is how eq. 25 becomes eq. 26."""
         builder, left, right = self.merged()
         varying = builder.finish(sympy.Tuple(left, right)).dependents([self.unknown])
-
-        def opened(side: Expr) -> Expr:
-            return builder.opened(side)
-
         while left != right:
-            a, b = opened(left), opened(right)
+            a, b = builder.opened(left), builder.opened(right)
             if a.func == b.func and a.func in (sympy.exp, sympy.log, sympy.atan):
                 left, right = a.args[0], b.args[0]
                 continue

@@ -45,6 +45,10 @@ class SpecialFunction(ABC):
     def expand(self, arguments: Sequence[Expansion], count: int) -> Expansion:
         raise InputError(f"{self.name} has no power series that selfsim can find")
 
+    def needed(self, arguments: tuple[Expr, ...]) -> tuple[Expr, ...]:
+        """The arguments, with 0 for those that no longer matter."""
+        return arguments
+
     def in_sympy(self, call: Expr, known: Mapping[Symbol, Expr]) -> Expr:
         """A call in sympy's own functions, where that can be done."""
         return call
@@ -72,6 +76,11 @@ class Call(sympy.Function):
     """A special function applied to arguments."""
 
     special: ClassVar[SpecialFunction]
+
+    @classmethod
+    def eval(cls, *arguments: Expr) -> Expr | None:
+        needed = cls.special.needed(arguments)
+        return None if needed == arguments else cls(*needed)
 
     @classmethod
     def _should_evalf(cls, argument: Expr) -> int:

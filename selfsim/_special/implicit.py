@@ -21,13 +21,13 @@ from selfsim._formula.equation import Equation
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.special_function import SpecialFunction, enclose
-from selfsim._kernels import precise
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.brackets import nearest_roots
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.expansion import Expansion, Truncation
 from selfsim._series.normal_form import normal_form
+from selfsim._special.with_body import WithBody
 
 EVERYWHERE = (-math.inf, math.inf)
 
@@ -43,13 +43,11 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Root(SpecialFunction):
+class Root(WithBody):
     """The `unknown` at which `body` vanishes, as a function of `arguments`."""
 
-    body: Formula
     right: Expr  # the part of the body that is printed on the right of the equation
     unknown: Symbol
-    arguments: tuple[Symbol, ...]
     search: Search
 
     @cached
@@ -85,10 +83,9 @@ class Root(SpecialFunction):
         rough = self._rough(*map(complex, arguments))
         if math.isnan(rough):
             return context.nan
-        program = self.evaluator.program
 
         def residual(t: Any) -> Any:
-            return precise.run(program, context, [t, *arguments])[0][program.result].real
+            return self.body_at(context, t, *arguments).real
 
         scale = abs(rough) or 1e-10
         with context.extraprec(60 + 400 * self.search.slow):  # for cancellation in the residual
@@ -102,8 +99,7 @@ class Root(SpecialFunction):
         return b if abs(b - rough) <= 1e-5 * scale else context.nan
 
     def _placed(self, formula: Formula, call: Expr, value: Expr, builder: Builder) -> Expr:
-        mapping = dict(zip(self.arguments, call.args, strict=True))
-        return builder.include(formula, {**mapping, self.unknown: value})
+        return builder.include(formula, {**self.bound(*call.args), self.unknown: value})
 
     def partial(self, index: int, call: Expr, builder: Builder) -> Expr:
         root = builder.define(call, name=self.name)
@@ -120,7 +116,7 @@ class Root(SpecialFunction):
         if all(a.truncation is None and set(a.terms) <= {S.Zero} for a in arguments):
             call = self(*(a.terms.get(S.Zero, S.Zero) for a in arguments))
             return Expansion.constant(exact(call.evalf(40)) if call.is_number else call)
-        known = dict(zip(self.arguments, arguments, strict=True))
+        known = self.bound(*arguments)
         slope = derivative(self.body, self.unknown)
         terms, last = {S.Zero: self._value_at_origin(arguments)}, S.Zero
         while True:  # Newton's method, one term at a time
@@ -210,8 +206,7 @@ class RootOrMinimum(SpecialFunction):
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         if not builder.finish(call).free_symbols:
             return fold(builder.finish(builder.define(call))).evalf(15)
-        root = call.args[0]
-        return builder.opened(root)
+        return builder.opened(call.args[0])
 
     def for_export(self, call: Expr, builder: Builder) -> Expr:
         return call.args[0]
@@ -226,7 +221,6 @@ def implicit_root(equation: Equation, search: Search, name: str | None = None) -
     body, arguments = enclose(whole, [equation.unknown])
     if search.near.is_Symbol and search.near not in arguments:
         arguments.append(search.near)
-    root = Root(
-        name or equation.unknown.name, body, right, equation.unknown, tuple(arguments), search
-    )
+    unknown = equation.unknown
+    root = Root(name or unknown.name, body, tuple(arguments), right, unknown, search)
     return builder.finish(builder.define(root(*arguments)))

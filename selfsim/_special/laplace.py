@@ -10,17 +10,15 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import cached
 from selfsim._base.errors import InputError, NoSolutionError
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.fold import fold
-from selfsim._formula.formula import Builder, Formula
-from selfsim._formula.special_function import SpecialFunction
+from selfsim._formula.formula import Builder
 from selfsim._kernels import precise
-from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.symbols import unused_name
 from selfsim._series.expansion import Expansion
+from selfsim._special.with_body import WithBody
 
 _FIRST_STEP, _HALVINGS = 1 / 4, 8
 _SETTLED = 3e-8  # each halving squares the error, so the last result is far better than this
@@ -90,21 +88,15 @@ def laplace(
 
 
 @dataclass(frozen=True)
-class Laplace(SpecialFunction):
+class Laplace(WithBody):
     """The integral over s of exp(-s) s^shift body(y s^power), where y is the first argument.
 
     `angles` turn the path for positive and for negative y, where the body is singular on it.
     """
 
-    body: Formula
-    arguments: tuple[Symbol, ...]
     shift: Expr
     power: Expr
     angles: tuple[float, float] = (0.0, 0.0)
-
-    @cached
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.body, self.arguments)
 
     def _some(self, columns: Sequence[Array], angle: float) -> Array:
         power = float(self.power)
@@ -139,14 +131,14 @@ class Laplace(SpecialFunction):
         rough = self.doubles(*(complex(a) if a.imag else float(a.real) for a in arguments))
         if np.isnan(rough):
             return context.nan
-        program, angle = self.evaluator.program, 0 if y.imag else self.angles[int(y.real < 0)]
+        angle = 0 if y.imag else self.angles[int(y.real < 0)]
         shift, power = (precise.convert(context, value) for value in (self.shift, self.power))
         turn = context.expj(angle) if angle else 1
 
         def term(v: Any) -> Any:
             rate = context.exp(-v)
             s = context.exp(v - rate) * turn
-            value = precise.run(program, context, [y * s**power, *others])[0][program.result]
+            value = self.body_at(context, y * s**power, *others)
             return context.exp(-s) * s ** (1 + shift) * (1 + rate) * value
 
         def outwards(first: Any, step: Any, size: Any) -> Any:
@@ -171,12 +163,9 @@ class Laplace(SpecialFunction):
 
     def partial(self, index: int, call: Expr, builder: Builder) -> Expr:
         slope = derivative(self.body, self.arguments[index])
-        if index:
-            return builder.define(replace(self, body=slope)(*call.args))
-        if self.power > 0:
-            return builder.define(
-                replace(self, body=slope, shift=self.shift + self.power)(*call.args)
-            )
+        if index or self.power > 0:
+            shift = self.shift + (0 if index else self.power)
+            return builder.define(replace(self, body=slope, shift=shift)(*call.args))
         scaled = slope.with_result(self.arguments[0] * slope.result)  # keeps the weight integrable
         return builder.define(replace(self, body=scaled)(*call.args)) / call.args[0]
 
@@ -210,13 +199,7 @@ class Laplace(SpecialFunction):
     def in_sympy(self, call: Expr, known: Mapping[Symbol, Expr]) -> Expr:
         s = sympy.Dummy("s", positive=True)
         turn = sympy.exp(sympy.I * sympy.Rational(f"{self.angles[0]:.2g}"))
-        placed = dict(
-            zip(
-                self.arguments,
-                (call.args[0] * (s * turn) ** self.power, *call.args[1:]),
-                strict=True,
-            )
-        )
+        placed = self.bound(call.args[0] * (s * turn) ** self.power, *call.args[1:])
         weight = turn * sympy.exp(-s * turn) * (s * turn) ** self.shift
         builder = Builder(self.body.about)
         body = fold(builder.finish(builder.include(self.body, placed)))
@@ -226,11 +209,8 @@ class Laplace(SpecialFunction):
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         s = self._integration_variable(call)
         y = builder.define(call.args[0] * s**self.power, name="y")
-        body = builder.include(
-            self.body, dict(zip(self.arguments, (y, *call.args[1:]), strict=True))
-        )
-        body = (
-            builder.define(builder.steps[body].value, name="B") if body in builder.steps else body
-        )
+        body = builder.include(self.body, self.bound(y, *call.args[1:]))
+        if body in builder.steps:
+            body = builder.define(builder.opened(body), name="B")
         integral = sympy.Integral(sympy.exp(-s) * s**self.shift * body, (s, 0, sympy.oo))
         return PrincipalValue(integral) if self.angles[0] else integral

@@ -61,11 +61,11 @@ def test_past_the_boundary_in_mpmath():
 def test_the_local_minimum_where_there_is_no_root():
     with pytest.warns(ss.SelfsimWarning, match="local minimum"):
         f = ss.exponential(RHO1, head=1, control=ss.MinimalDifference(at=1))
-    assert float(f.controls[0].value) == pytest.approx(1.593233242, rel=1e-9)
+    assert float(f.controls[0].value) == pytest.approx(1.593233242, rel=1e-9, abs=0)
     assert f(1) / 2 == pytest.approx(7.227, abs=5e-4)
     assert "minimum" in f.controls[0].how
     assert pickle.loads(pickle.dumps(f))(1) == f(1)
-    assert float(f.expr.subs(x, 1)) == pytest.approx(f(1), rel=1e-14)
+    assert float(f.expr.subs(x, 1)) == pytest.approx(f(1), rel=1e-14, abs=0)
 
 
 def test_the_local_minimum_with_a_free_parameter():
@@ -75,7 +75,7 @@ def test_the_local_minimum_with_a_free_parameter():
     with pytest.warns(ss.SelfsimWarning, match="local minimum"):
         values = [f(1, n=[0.0171678, 0.001])[0], f.evalf(1, n=0.0171678), f.subs(n=0.0171678)(1)]
     expected = tower(RHO1.coefficients, 1, RHO1.powers, head=1, tau=1.593233242)
-    assert list(map(float, values)) == pytest.approx([float(expected)] * 3, rel=1e-9)
+    assert list(map(float, values)) == pytest.approx([float(expected)] * 3, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -105,12 +105,12 @@ def test_a_control_function_with_no_closed_form():
         return tower(coefficients, point, tau=mpmath.findroot(slope, 0.05))
 
     points = [0.95, 1.0, 1.05]
-    assert f(points) == pytest.approx([float(expected(p)) for p in points], rel=1e-10)
+    assert f(points) == pytest.approx([float(expected(p)) for p in points], rel=1e-10, abs=0)
     with mpmath.workdps(40):
         step = mpmath.mpf("1e-8")
         slope = (expected(1 + step) - expected(1 - step)) / (2 * step)
         assert abs(f.evalf(1, digits=30) - expected(1)) < 1e-28
-    assert f.diff()(1) == pytest.approx(float(slope), rel=1e-9)
+    assert f.diff()(1) == pytest.approx(float(slope), rel=1e-9, abs=0)
     assert "solves" in f.latex()
     assert sympy.lambdify(x, f.expr)(1.0) == pytest.approx(f(1))
     assert float(f.expr.subs(x, 1).evalf()) == pytest.approx(f(1))
@@ -121,7 +121,7 @@ def test_match_value_is_symbolic():
     target, point = sympy.symbols("v p", positive=True)
     f = ss.exponential([1, -1, 2, -6], control=ss.MatchValue(point, target))
     assert "closed form" in f.controls[0].how
-    assert f(0.7, p=0.7, v=0.6) == pytest.approx(0.6, rel=1e-14)
+    assert f(0.7, p=0.7, v=0.6) == pytest.approx(0.6, rel=1e-14, abs=0)
 
 
 def test_a_long_decimal_power_in_the_equation():
@@ -148,10 +148,22 @@ def test_near_picks_the_other_root():
 def test_two_roots_close_together_are_found():
     f = ss.exponential([1, 1], control=ss.MinimalDifference(at="0.3678794", near=1))
     expected = mpmath.exp(-mpmath.lambertw(mpmath.mpf("-0.3678794")))
-    assert float(f.controls[0].value) == pytest.approx(float(expected), rel=1e-3)
+    # The other root is only 1e-3 away.
+    assert float(f.controls[0].value) == pytest.approx(float(expected), rel=1e-11, abs=0)
 
 
 def test_a_parameter_named_tau_is_not_captured():
     f = ss.exponential([1, -tau], control=ss.MinimalDifference())
     assert f(1, tau=1) == pytest.approx(0.567143, abs=5e-7)
     assert r"\tau_{1}" in f.latex()
+
+
+def test_a_control_that_drops_out_needs_no_value():
+    # As n grows, x = 1 solves both equations at every tau, so nothing fixes tau.
+    first, second = (
+        (ss.exponential([1, -1]) * 0 + text).first_zero()
+        for text in ("1 - x + tau x^3/n", "1 - x + (2 - tau) x^5/n")
+    )
+    f = first.fix("tau", ss.MinimalDifference(against=second))
+    assert f(n=100) == pytest.approx(1.0103, abs=2e-4)
+    assert f(n=math.inf) == pytest.approx(1, rel=1e-14, abs=0)
