@@ -115,3 +115,11 @@ def test_tests_mirror_the_package_and_do_not_import_one_another():
         assert [name for name in imports(path) if ".test_" in name] == []
         folder = path.relative_to(ROOT / "tests").parts[0]
         assert folder == path.name or (ROOT / "selfsim" / f"_{folder}").is_dir()
+
+
+def test_a_relative_tolerance_is_not_undone_by_the_default_absolute_one():
+    for path in (ROOT / "tests").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "pytest.approx":
+                given = {keyword.arg for keyword in node.keywords}
+                assert "abs" in given or "rel" not in given, f"{path.name}:{node.lineno}"

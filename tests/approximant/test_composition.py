@@ -32,9 +32,9 @@ F_VALUE, G_VALUE = math.exp(-0.5 * math.exp(-1)), math.exp(-0.25)
 )
 def test_compositions_stay_approximants(made, expected):
     f = pickle.loads(pickle.dumps(made()))
-    assert f(0.5) == pytest.approx(expected, rel=1e-14)
-    assert float(f.expr.subs(f.variable, 0.5)) == pytest.approx(expected, rel=1e-14)
-    assert f.diff()(0.5) == pytest.approx((f(0.500001) - f(0.499999)) / 2e-6, rel=1e-7)
+    assert f(0.5) == pytest.approx(expected, rel=1e-14, abs=0)
+    assert float(f.expr.subs(f.variable, 0.5)) == pytest.approx(expected, rel=1e-14, abs=0)
+    assert f.diff()(0.5) == pytest.approx((f(0.500001) - f(0.499999)) / 2e-6, rel=1e-7, abs=0)
     assert r"\exp" in f.latex()
 
 
@@ -81,7 +81,7 @@ def test_minimal_difference_between_distant_orders():
     (control,) = constant.controls
     assert control.equation == sympy.Eq(tau, sympy.exp(-sympy.exp(-tau / 2)))
     function = ss.exponential(series, control=ss.MinimalDifference(against=1))
-    assert function(1) == pytest.approx(constant(1), rel=1e-14)
+    assert function(1) == pytest.approx(constant(1), rel=1e-14, abs=0)
     expected = mpmath.taylor(
         lambda z: mpmath.exp(
             -z * mpmath.findroot(lambda t: t - mpmath.exp(-z * mpmath.exp(-z * t / 2)), 1)
@@ -89,7 +89,9 @@ def test_minimal_difference_between_distant_orders():
         0,
         3,
     )
-    assert list(map(float, function.series(4).coefficients)) == pytest.approx(expected, rel=1e-8)
+    assert list(map(float, function.series(4).coefficients)) == pytest.approx(
+        expected, rel=1e-8, abs=0
+    )
 
 
 def test_the_numeric_fallback():
@@ -127,7 +129,7 @@ class TestComplexPowers:
         powers = [0, self.POWER, 2 * self.POWER]
         f = ss.exponential(ss.Series([1, 1j, 2 - 1j], powers))
         expected = complex(tower([1, 1j, 2 - 1j], 0.3, powers))
-        assert [f(0.3), complex(f.evalf(0.3))] == pytest.approx([expected] * 2, rel=1e-14)
+        assert [f(0.3), complex(f.evalf(0.3))] == pytest.approx([expected] * 2, rel=1e-14, abs=0)
 
     def series(self):
         upper = [(1 + 2j, self.POWER), (-0.5 + 1j, self.POWER + 1)]

@@ -39,7 +39,7 @@ def test_json_holds_an_expression_that_gives_the_value(capsys):
     result = document(capsys, *MAIN_JOB)
     assert (result["method"], result["order"], result["values"][0]["x"]) == ("exponential", 4, 1)
     value = float(sympy.sympify(result["expression"]).subs("e", 1))
-    assert result["values"][0]["value"] == pytest.approx(value, rel=1e-14)
+    assert result["values"][0]["value"] == pytest.approx(value, rel=1e-14, abs=0)
 
 
 def test_json_at_order_100_and_on_overflow(capsys):
@@ -130,9 +130,9 @@ def test_every_family_is_reached(capsys, method):
     result = document(
         capsys, "derive", series, "--method", method, *needs.get(method, []), "--at", "0.02"
     )
-    assert result["values"][0]["value"] == pytest.approx(0.514086, rel=2e-3)
+    assert result["values"][0]["value"] == pytest.approx(0.514086, rel=2e-3, abs=0)
     value = sympy.sympify(result["expression"]).subs("x", 0.02).evalf()
-    assert result["values"][0]["value"] == pytest.approx(complex(value), rel=1e-12)
+    assert result["values"][0]["value"] == pytest.approx(complex(value), rel=1e-12, abs=0)
 
 
 def test_sum(capsys):

@@ -14,7 +14,7 @@ Z = partition_function(41)
 def test_a_pole_on_the_path_gives_the_principal_value():
     with pytest.warns(ss.SelfsimWarning, match="ambiguous"):
         f = ss.borel([1, 1, 2, 6], ss.pade)
-    expected = pytest.approx(float(2 * mpmath.exp(-2) * mpmath.ei(2)), rel=1e-12)
+    expected = pytest.approx(float(2 * mpmath.exp(-2) * mpmath.ei(2)), rel=1e-12, abs=0)
     assert (f(0.5), float(f.evalf(0.5)), float(f.expr.subs(x, 0.5).evalf())) == (expected,) * 3
     with pytest.warns(ss.SelfsimWarning, match="ambiguous"):
         assert ss.borel([1, -1, 2, -6], ss.pade)(-0.5) == expected

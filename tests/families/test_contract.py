@@ -159,7 +159,7 @@ def test_rescaling_and_other_powers(name, first, step):
     series = ss.Series(coefficients, [first + step * n for n in range(terms)])
     f = built(name, series, -5 * AMPLITUDE / sympy.sqrt(R(3, 2)), first - step / 2)
     expected = -5 * 0.8 ** float(first) * generic(name)(1.5 * 0.8 ** float(step))
-    assert f(0.8) == pytest.approx(expected, rel=1e-12)
+    assert f(0.8) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @every_family
@@ -168,10 +168,10 @@ def test_shapes(name):
     grid = np.linspace(0, 1, 12).reshape(3, 4)
     assert f(grid).shape == (3, 4)
     assert f(grid).dtype == float
-    assert f(grid)[0, 0] == pytest.approx(1, rel=1e-14)
+    assert f(grid)[0, 0] == pytest.approx(1, rel=1e-14, abs=0)
     assert f([]).shape == (0,)
     assert np.shape(f(1)) == ()
-    assert f(np.ones(40_000))[-1] == pytest.approx(f(1), rel=1e-14)
+    assert f(np.ones(40_000))[-1] == pytest.approx(f(1), rel=1e-14, abs=0)
 
 
 @every_family
@@ -181,16 +181,18 @@ def test_backends_agree(name):
     if METHODS[name].growth in (1, 2, 3, 4):
         points.pop()  # off the real axis, mpmath takes minutes over a divergent series
     expected = [complex(f.lambdify("mpmath")(point)) for point in points]
-    assert [f(point) for point in points] == pytest.approx(expected, rel=1e-13)
+    assert [f(point) for point in points] == pytest.approx(expected, rel=1e-13, abs=0)
     if len(points) == 3:
-        assert complex(f.expr.subs(x, R(7, 10)).evalf()) == pytest.approx(expected[1], rel=1e-12)
+        assert complex(f.expr.subs(x, R(7, 10)).evalf()) == pytest.approx(
+            expected[1], rel=1e-12, abs=0
+        )
 
 
 @every_family
 def test_the_derivative(name):
     f, h = generic(name), 1e-5
-    assert f.diff()(0.7) == pytest.approx((f(0.7 + h) - f(0.7 - h)) / (2 * h), rel=1e-8)
-    assert f.diff()(0.0) == pytest.approx(float(coefficients_for(name)[1]), rel=1e-12)
+    assert f.diff()(0.7) == pytest.approx((f(0.7 + h) - f(0.7 - h)) / (2 * h), rel=1e-8, abs=0)
+    assert f.diff()(0.0) == pytest.approx(float(coefficients_for(name)[1]), rel=1e-12, abs=0)
 
 
 @every_family
@@ -220,7 +222,7 @@ def test_parameters_stay_free(method, value):
     series = ss.Series([1, -R(3, 4), R(11, 12), -2 * a - R(3, 8), 5 * a * a + 1])
     f, expected = method(series), method(series.subs(a=value))(0.2)
     known = {"a": value} if f.parameters else {}
-    assert f(0.2, **known) == pytest.approx(expected, rel=1e-12)
-    assert f.subs(known)(0.2) == pytest.approx(expected, rel=1e-12)
-    assert float(f.evalf(0.2, **known)) == pytest.approx(expected, rel=1e-12)
+    assert f(0.2, **known) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert f.subs(known)(0.2) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert float(f.evalf(0.2, **known)) == pytest.approx(expected, rel=1e-12, abs=0)
     assert not math.isnan(expected)

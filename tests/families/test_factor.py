@@ -21,7 +21,7 @@ def test_limits_of_factors():
 
 def test_a_nearly_exponential_factor_keeps_its_accuracy():
     f = ss.factor([1, 1, "1/2 - 10^-10/3"])
-    assert f(2.1) == pytest.approx(float(f.evalf(2.1)), rel=1e-14)
+    assert f(2.1) == pytest.approx(float(f.evalf(2.1)), rel=1e-14, abs=0)
 
 
 def test_conjugate_pairs_are_real():

@@ -41,7 +41,7 @@ def test_amplitude_reference_values(series, p, by_factors, by_roots):
 )
 def test_a_given_amplitude_is_reached(make):
     f = make(ss.PowerLaw(0.667986, "1/3"))
-    assert f(FAR) / FAR ** (1 / 3) == pytest.approx(0.667986, rel=1e-10)
+    assert f(FAR) / FAR ** (1 / 3) == pytest.approx(0.667986, rel=1e-10, abs=0)
     found = f.series(f.order + 1).coefficients
     assert list(map(float, found)) == pytest.approx(list(map(float, OSCILLATOR[: f.order + 1])))
 

@@ -22,7 +22,7 @@ def test_levin_agrees_with_mpmath(estimate, method, powers):
         terms = [number(c) * mpmath.mpf(0.25) ** number(p) for c, p in zip(Z, powers, strict=False)]
         expected, _ = mpmath.levin(method=method, variant=estimate).update(terms)
     assert ss.levin(ss.Series(Z[:7], powers), variant=variant)(0.25) == pytest.approx(
-        float(expected), rel=1e-12
+        float(expected), rel=1e-12, abs=0
     )
 
 

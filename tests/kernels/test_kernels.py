@@ -72,9 +72,11 @@ def test_floats_keep_every_bit_and_ratios_do_not_overflow():
     assert ss.exponential([1, 1 / 3], head=1)([3.0])[0] == 1 + 1 / 3 * 3
     f = ss.exponential([1, -math.factorial(200), math.factorial(201)], head=1)
     assert f(5.0) == pytest.approx(
-        float(1 - math.factorial(200) * 5 * mpmath.exp(-1005)), rel=1e-15
+        float(1 - math.factorial(200) * 5 * mpmath.exp(-1005)), rel=1e-15, abs=0
     )
-    assert f(4.0) == pytest.approx(float(-math.factorial(200) * 4 * mpmath.exp(-804)), rel=1e-12)
+    assert f(4.0) == pytest.approx(
+        float(-math.factorial(200) * 4 * mpmath.exp(-804)), rel=1e-12, abs=0
+    )
 
 
 def test_an_exploding_tower_is_infinite_at_once():
@@ -87,7 +89,7 @@ def test_an_exploding_tower_is_infinite_at_once():
 def test_inner_overflow_and_underflow(size):
     x = np.full(size, 800.0)
     assert ss.exponential(ss.Series(["10^-300", "10^-300"]))(x)[-1] == pytest.approx(
-        float(mpmath.exp(800) / 10**300), rel=1e-12
+        float(mpmath.exp(800) / 10**300), rel=1e-12, abs=0
     )
     tiny = ss.exponential(ss.Series([1, -1], [100, 101]))
     assert tiny(x)[-1] == pytest.approx(float(800**100 * mpmath.exp(-800)), rel=1e-12, abs=0)
@@ -116,14 +118,14 @@ def test_complex_input(control):
     points = np.array([0.3 + 0.2j, -0.01 - 0.05j, 2j])
     expected = [complex(f.expr.subs(f.variable, point)) for point in points]
     np.testing.assert_allclose(f(points), expected, rtol=1e-12)
-    assert complex(f.evalf(points[0])) == pytest.approx(expected[0], rel=1e-13)
+    assert complex(f.evalf(points[0])) == pytest.approx(expected[0], rel=1e-13, abs=0)
 
 
 def test_backends_agree_to_rounding():
     f = ss.exponential(Z, control=ss.MinimalDifference())
     x = np.geomspace(1e-6, 1e3, 40)
     np.testing.assert_allclose(f(x), f.lambdify("mpmath")(x).astype(float), rtol=2e-14)
-    assert ss.exponential(Z)(0.05) == pytest.approx(float(tower(Z, 0.05)), rel=1e-15)
+    assert ss.exponential(Z)(0.05) == pytest.approx(float(tower(Z, 0.05)), rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize("backend", ["numpy", "mpmath"])

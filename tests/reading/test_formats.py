@@ -207,7 +207,7 @@ def test_spelling_gives_the_precision():
     series = ss.Series.parse("1 + 0.30000 x + 1.234(5) x^2 + 1.23*10^-3 x^3 + 0.1`10 x^4")
     assert float(series.coefficients[2]) == 1.234
     expected = [0, 5e-6 / 0.3, 5e-3 / 1.234, 5e-3 / 1.23, 5e-10]
-    assert relative_errors(series) == pytest.approx(expected, rel=1e-3)
+    assert relative_errors(series) == pytest.approx(expected, rel=1e-3, abs=0)
     assert min(relative_errors(1 / ss.Series([0.687, 1.143, -1.219]))) > 1e-4
 
 

@@ -20,7 +20,7 @@ def equation_10(earlier, s=s):
 
 
 def at_point(expr):
-    return pytest.approx(float(expr.subs(POINT)), rel=1e-13)
+    return pytest.approx(float(expr.subs(POINT)), rel=1e-13, abs=0)
 
 
 class TestRootStep:
@@ -85,7 +85,7 @@ class TestCrossover:
     )
     def test_both_ends(self, series, law, far):
         f = ss.crossover(series, ss.PowerLaw(*law))
-        assert f(far) == pytest.approx(float(sympy.S(law[0])) * far ** law[1], rel=1e-9)
+        assert f(far) == pytest.approx(float(sympy.S(law[0])) * far ** law[1], rel=1e-9, abs=0)
         assert f.series(2).expr == ss.Series(series).truncate(2).expr
 
     def test_true_limits_at_the_ends(self):
@@ -131,7 +131,7 @@ class TestCrossover:
     def test_a_finite_point(self, exponent):
         f = ss.crossover("1 - x + x^2", f"(1/2 - x)^({exponent})")
         near, nearer = (f.evalf(R(1, 2) - R(1, 10**k), digits=20) for k in (12, 13))
-        assert float(mpmath.log10(near / nearer)) == pytest.approx(exponent, rel=1e-9)
+        assert float(mpmath.log10(near / nearer)) == pytest.approx(exponent, rel=1e-9, abs=0)
 
     def test_an_earlier_zero_is_refused(self):
         with pytest.raises(ss.NoSolutionError, match="vanishes before"):
@@ -193,11 +193,11 @@ class TestCascade:
             [float(lower.subs("x", point)), float(upper)],
             method="gauss-legendre",
         )
-        assert time == pytest.approx(0.5, rel=1e-9)
+        assert time == pytest.approx(0.5, rel=1e-9, abs=0)
 
 
 def test_a_huge_s_keeps_its_accuracy():
-    expected = pytest.approx(math.exp(-0.5), rel=1e-11)
+    expected = pytest.approx(math.exp(-0.5), rel=1e-11, abs=0)
     assert ss.root("1 - x", s=10**17)(0.5) == expected
     assert ss.root("1 - x", s="s")([0.5], s=1e13)[0] == expected
     assert ss.root("1 - x", s=ss.MaximalStability())(1 - 1e-15) == pytest.approx(1 / math.e)

@@ -68,7 +68,9 @@ def test_small_multipliers_do_not_hide_a_two_cycle():
     with pytest.warns(ss.SelfsimWarning, match="disagree"):
         table = ss.stability([1, *(-((-10) ** k) for k in range(1, 13))], at=0.5, head=0)
     assert all(abs(row.multiplier) < 1 for row in table.rows[1:])
-    assert sorted(row.value for row in table.rows[-2:]) == pytest.approx([1.042, 121.27], rel=1e-3)
+    assert sorted(row.value for row in table.rows[-2:]) == pytest.approx(
+        [1.042, 121.27], rel=1e-3, abs=0
+    )
     assert "does not prove convergence" in str(table)
 
 

@@ -59,7 +59,7 @@ def test_re_expansion():
         expected = mpmath.taylor(
             lambda z: mpmath.exp(-z * mpmath.exp(-2 * z * mpmath.exp(-3 * z))), 0, 19
         )
-    assert list(map(float, series.coefficients)) == pytest.approx(expected, rel=1e-14)
+    assert list(map(float, series.coefficients)) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 def test_re_expansion_at_large_x_and_with_a_control():
@@ -88,10 +88,10 @@ def test_everything_works_at_order_100(control):
     assert isinstance(f.diff().expr, sympy.Expr)
     assert f.latex().count(r"\exp") >= 100
     assert r"\exp" in f.diff().latex()
-    assert f.diff()(0.01) == pytest.approx(float(slope), rel=1e-12)
+    assert f.diff()(0.01) == pytest.approx(float(slope), rel=1e-12, abs=0)
     assert f.series(3).coefficients[:2] == (1, R(-3, 4))
     assert pickle.loads(pickle.dumps(f))(0.01) == f.lambdify()(0.01)
-    assert f.subs(g="1/100")() == pytest.approx(f(0.01), rel=1e-14)
+    assert f.subs(g="1/100")() == pytest.approx(f(0.01), rel=1e-14, abs=0)
 
 
 def test_decimals_are_evaluated_as_typed():
@@ -102,7 +102,7 @@ def test_decimals_are_evaluated_as_typed():
 
 def test_evalf_sees_through_cancellation():
     value = ss.exponential([1, -1, 1], 1, head=1).subs().evalf(1, digits=20)
-    assert float(value) == pytest.approx(1 - math.exp(-1), rel=1e-15)
+    assert float(value) == pytest.approx(1 - math.exp(-1), rel=1e-15, abs=0)
     tiny = ss.exponential([1, -1, "10^-200"], head=1).evalf(1)
     assert float(tiny) == pytest.approx(1e-200, rel=1e-14, abs=0)
 
@@ -161,14 +161,14 @@ def test_rescaling(coefficients, stretch, factor, head):
     rule = ss.MinimalDifference()
     scaled = [factor * c * stretch**k for k, c in enumerate(coefficients)]
     f, g = (ss.exponential(c, head=head, control=rule) for c in (coefficients, scaled))
-    assert g(0.3) == pytest.approx(float(factor) * f(0.3 * float(stretch)), rel=1e-12)
+    assert g(0.3) == pytest.approx(float(factor) * f(0.3 * float(stretch)), rel=1e-12, abs=0)
 
 
 @given(alternating, st.sampled_from(["1", "1/2", "-1/3", "7/5"]), st.floats(0.05, 3))
 def test_backends_and_expr_agree_with_the_paper(coefficients, step, point):
     powers = [Fraction(step) * (k + 1) for k in range(len(coefficients))]
     f = ss.exponential(ss.Series(coefficients, powers))
-    expected = pytest.approx(float(tower(coefficients, point, powers)), rel=1e-12)
+    expected = pytest.approx(float(tower(coefficients, point, powers)), rel=1e-12, abs=0)
     assert f(point) == expected
     assert f([point])[0] == expected
     assert float(f.lambdify("mpmath")(point)) == expected
