@@ -5,8 +5,8 @@ from selfsim._analysis.estimate import Estimate
 from selfsim._analysis.far_end import far_end
 from selfsim._analysis.resum import resum
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.errors import InputError, NoSolutionError, SelfsimError, SelfsimWarning
-from selfsim._base.version import VERSION as _VERSION
+from selfsim._base import VERSION as _VERSION
+from selfsim._base import InputError, NoSolutionError, SelfsimError, SelfsimWarning
 from selfsim._controls.rules import (
     MatchValue,
     MaximalStability,

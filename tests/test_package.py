@@ -48,18 +48,39 @@ def test_nothing_else_is_public():
     assert {name for name in vars(ss) if not name.startswith("_")} == set(PUBLIC)
 
 
+def public_callables(name):
+    """The function or class, and the methods that the API reference shows."""
+    yield PUBLIC[name]
+    if inspect.isclass(PUBLIC[name]):
+        for member, method in inspect.getmembers(PUBLIC[name], inspect.isroutine):
+            is_own = (getattr(method, "__module__", "") or "").startswith("selfsim")
+            shown = is_own and callable(method) and not member.startswith("_")
+            if shown and ":meta private:" not in method.__doc__:
+                yield method
+
+
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_is_documented(name):
     value = PUBLIC[name]
-    assert ">>>" in value.__doc__
     if not (inspect.isclass(value) and issubclass(value, WITHOUT_MATHEMATICS)):
         assert "math:" in value.__doc__
     assert re.search(rf":: {name}\b", (ROOT / "docs/api.rst").read_text("utf-8"))
-    for member, method in inspect.getmembers(value, inspect.isroutine):
-        if not member.startswith("_") and (getattr(method, "__module__", "") or "").startswith(
-            "selfsim"
-        ):
-            assert ">>>" in method.__doc__ or ":meta private:" in method.__doc__, member
+    for thing in public_callables(name):
+        assert ">>>" in thing.__doc__, thing
+        assert not re.search(r"[0-9]\.\.\.", thing.__doc__), "an example hides its digits"
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_signatures_and_sections_say_what_is_passed(name):
+    for thing in public_callables(name):
+        if inspect.isclass(thing) and issubclass(thing, (*WITHOUT_MATHEMATICS, ss.Approximant)):
+            continue  # users do not construct these
+        signature, text = inspect.signature(thing), inspect.getdoc(thing)
+        assert not re.search(r"(?:: |-> )'?(?:typing\.)?Any\b", str(signature)), thing
+        listed = re.search(r"^Parameters\n-+\n(.*?)\n\n", text, re.S | re.M)
+        described = re.findall(r"\w+", re.sub(r"(?m)^ .*", "", listed[1])) if listed else []
+        assert set(described) == set(signature.parameters) - {"self"}, thing
+        assert inspect.isclass(thing) or "\nReturns\n---" in text, thing
 
 
 def test_the_worked_examples_use_only_public_names():

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base.doubts import collected_doubts
-from selfsim._base.entry import public
-from selfsim._base.errors import SelfsimError
+from selfsim._base import SelfsimError, collected_doubts, public
 from selfsim._numbers.decimals import Array
-from selfsim._output.picture import draw
+from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._output.tables import html_table, text_table
 
 _BAND_PIECES = 3  # so that a pole in one stretch does not bar a method from the others
@@ -24,7 +23,7 @@ _BAND_PIECES = 3  # so that a pole in one stretch does not bar a method from the
 class Candidate(NamedTuple):
     method: str
     order: int
-    value: Any  # nan where it has none
+    value: float | Array  # nan where it has none
     spread: float  # how much its last orders differ, relative to its value
     rejection: str | None
     chosen: bool
@@ -52,9 +51,9 @@ class Estimate:
     (0.25, 1/(1 + x), True)
     """
 
-    at: Any
-    value: Any
-    error: Any
+    at: float | Array
+    value: float | Array
+    error: float | Array
     approximant: Approximant
     candidates: tuple[Candidate, ...]
     terms: int
@@ -77,10 +76,33 @@ class Estimate:
         return values - errors, values + errors
 
     def plot(
-        self, x: Any = None, *, reference: Any = None, ax: Any = None, file: Any = None
-    ) -> Any:
+        self,
+        x: ArrayLike | None = None,
+        *,
+        reference: Reference | None = None,
+        ax: Axes | None = None,
+        file: Path | None = None,
+    ) -> Axes:
         """Draw the chosen formula with its error band, as `Approximant.plot` does.
 
+        Parameters
+        ----------
+        x
+            A pair of ends, or an array; by default a range that holds `at`.
+        reference
+            A function, or a pair of arrays, to mark for comparison.
+        ax
+            matplotlib axes to draw on; by default new ones.
+        file
+            A png, svg or pdf file to save.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.resum([1, -1, 2, -6, 24], at=1).plot().get_ylabel()
         'f(x)'
@@ -122,6 +144,13 @@ class Estimate:
     def table(self) -> str:
         """The candidates as text, with their values at the last point.
 
+        Returns
+        -------
+        str
+            One line a method.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print(ss.resum([1, -1, 2, -6, 24], at=1).table())
         method  order  value at 1  spread  verdict

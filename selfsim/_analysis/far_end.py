@@ -4,7 +4,6 @@ import contextlib
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import sympy
@@ -13,14 +12,14 @@ from selfsim._analysis.consensus import far_consensus
 from selfsim._analysis.estimate import with_error
 from selfsim._analysis.resum import UNRELIABLE, numeric_series
 from selfsim._analysis.survey import FAILURES, ORDERS, QuickSeries
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Vector
+from selfsim._series.arguments import Scalar
 from selfsim._series.power_law import PowerLaw
+from selfsim._series.series import SeriesLike
 from selfsim._series.uncertainty import relative_errors
 
 MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
@@ -33,8 +32,8 @@ class FarEndEstimate:
     r"""The `exponent` and `amplitude` of :math:`f \simeq K x^p`, each with its `..._error`.
 
     >>> import selfsim as ss
-    >>> ss.far_end([1, -2, 4, -8, 16]).amplitude
-    0.5...
+    >>> print(f"{ss.far_end([1, -2, 4, -8, 16]).amplitude:.6f}")  # 1/(1 + 2x)
+    0.500000
     """
 
     exponent: float
@@ -120,7 +119,7 @@ def _estimate(
 
 
 @public
-def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
+def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimate:
     r"""Estimate :math:`f \simeq K x^p` at the end opposite to the point of expansion.
 
     With a known `exponent` only the amplitude is estimated, and far better. Factor, root, Pade and
@@ -128,10 +127,29 @@ def far_end(series: Any, exponent: Any = None) -> FarEndEstimate:
     converge slowly, so expect one or two digits. A function with logarithms or exponentials at
     the far end has no such law, which shows only as a large error and a warning.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    exponent
+        p, if it is known.
+
+    Returns
+    -------
+    FarEndEstimate
+        The exponent and the amplitude, each with its error.
+
+    Warns
+    -----
+    SelfsimWarning
+        If an error is above a quarter: of 1 for the exponent, or of the amplitude.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> energy = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
-    >>> print(f"{ss.far_end(energy, '1/3').amplitude:.1f}")  # the quartic oscillator: 0.668
-    0.7
+    >>> ss.far_end(energy, "1/3")  # the quartic oscillator, whose amplitude is 0.668
+    exponent 0.3333333 +- 0, amplitude 0.689 +- 0.047
     """
     series, law = numeric_series(series, None if exponent is None else PowerLaw(None, exponent))
     series = series.truncate(MAX_TERMS)

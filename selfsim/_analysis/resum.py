@@ -7,20 +7,28 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from selfsim._analysis.consensus import Consensus, consensus, spreads
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.progress import Report, progress
 from selfsim._analysis.survey import Run, Survey, reason_for
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.doubts import collected_doubts, note_doubt
-from selfsim._base.entry import cached, public
-from selfsim._base.errors import InputError, NoSolutionError, SelfsimError
+from selfsim._base import (
+    InputError,
+    NoSolutionError,
+    SelfsimError,
+    cached,
+    collected_doubts,
+    note_doubt,
+    public,
+)
 from selfsim._families.registry import all_methods
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array, exact
-from selfsim._series.power_law import PowerLaw, as_power_law
-from selfsim._series.series import Series, as_series
+from selfsim._series.arguments import Scalar
+from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
+from selfsim._series.series import Series, SeriesLike, as_series
 from selfsim._series.uncertainty import relative_errors
 
 LENGTHS = (16, 24, 40)  # of a longer series, the one with the least error is used
@@ -179,7 +187,7 @@ def _points(at: Any, series: Series) -> Array:
 
 
 @public
-def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
+def resum(series: SeriesLike, at: ArrayLike | Scalar, limit: LimitLike | None = None) -> Estimate:
     r"""The value of a series at `at`, with an error and the formula that gives it.
 
     Each method is run at its last three orders, and weighted by how little it still changes. The
@@ -188,12 +196,33 @@ def resum(series: Any, at: Any, limit: Any = None) -> Estimate:
     decimal coefficients. It is an estimate, which holds the truth about nine times in ten. A known
     `limit` adds the methods that use it.
 
-    It warns if the error exceeds a quarter of the value. It cannot see a contribution that is
+    It cannot see a contribution that is
     absent from the series, such as :math:`e^{-1/x}`.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    at
+        A real point, or an array of them.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+
+    Returns
+    -------
+    Estimate
+        The value, its error, the formula and all the candidates.
+
+    Warns
+    -----
+    SelfsimWarning
+        If the error exceeds a quarter of the value.
+
+    Examples
+    --------
     >>> import selfsim as ss
-    >>> ss.resum([1, "-1/2", "1/3", "-1/4", "1/5", "-1/6"], at=1).value  # log 2
-    0.69314718055994...
+    >>> print(f"{ss.resum([1, '-1/2', '1/3', '-1/4', '1/5', '-1/6'], at=1).value:.9f}")  # log 2
+    0.693147181
     """
     series, law = numeric_series(series, limit)
     x = _points(at, series)

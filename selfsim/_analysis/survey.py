@@ -11,8 +11,7 @@ import numpy as np
 from sympy import S
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.doubts import collected_doubts
-from selfsim._base.errors import InputError, SelfsimError
+from selfsim._base import InputError, SelfsimError, collected_doubts
 from selfsim._families.fit import CUT_FROM_ORIGIN, SINGULAR, Curve
 from selfsim._families.normalised import (
     NoGrid,

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import mpmath
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Expr, Float, S, Symbol
 
 from selfsim._approximant.composable import Composable
 from selfsim._approximant.curves import picture_of
 from selfsim._approximant.derivation import Derivation
 from selfsim._approximant.zeros import all_zeros
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import cached, public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public
 from selfsim._controls.record import Control
 from selfsim._controls.rules import Problem, Rule
 from selfsim._controls.solve import insert
 from selfsim._formula.calculus import derivative, re_expand
-from selfsim._formula.composition import as_formula, combine, compose
+from selfsim._formula.composition import Operand, as_formula, combine, compose
 from selfsim._formula.equation import Equation
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
@@ -31,11 +31,13 @@ from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import Kernel, bind, exact_number, kernel_of, precise_value
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import MAX_EVALF_DIGITS, MAX_EXPANSION_TERMS, whole_number
+from selfsim._numbers.symbols import Name
 from selfsim._output import display
-from selfsim._output.picture import draw
-from selfsim._series.arguments import to_interval
+from selfsim._output.picture import Axes, Path, Reference, draw
+from selfsim._series.arguments import Scalar, Values, to_interval
 from selfsim._series.assignments import assignments, find_symbol, new_variable, resolve
 from selfsim._series.point import ExpansionPoint
+from selfsim._series.power_law import LimitLike
 from selfsim._series.series import Series
 from selfsim._special.implicit import Search, implicit_root
 
@@ -52,8 +54,8 @@ class Approximant(Composable):
     >>> f = ss.exponential("1 - 3/4 g + 105/32 g^2")
     >>> f.expr
     exp(-3*g*exp(-35*g/8)/4)
-    >>> print(f([0, 0.1]))
-    [1.         0.95273...]
+    >>> print(f"{f(0.1):.4f}")  # the true value is 0.9445
+    0.9527
     """
 
     formula: Formula
@@ -88,8 +90,18 @@ class Approximant(Composable):
     def latex(self, *, digits: int | None = None) -> str:
         r"""The formula in LaTeX, with "where" lines (an amsmath `aligned` block) as needed.
 
-        `digits` writes long fractions and other constants as decimals of that length.
+        Parameters
+        ----------
+        digits
+            Writes long fractions and other constants as decimals of this length.
 
+        Returns
+        -------
+        str
+            For mathematics mode.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print(ss.exponential("1 - 3/4 g + 105/32 g^2").latex())
         \exp\left(-\frac{3}{4} g \exp\left(-\frac{35}{8} g\right)\right)
@@ -102,6 +114,20 @@ class Approximant(Composable):
         Its arguments are the variable, then the parameters sorted by name. It runs in plain double
         precision, without the kernel's care for overflow, cancellation and 0/0.
 
+        Parameters
+        ----------
+        language
+            One of the four.
+        name
+            That of the function.
+
+        Returns
+        -------
+        str
+            The source, with the helpers that it needs.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print(ss.exponential([1, "-a", "1/3"]).code("c"))
         #include <math.h>
@@ -116,21 +142,42 @@ class Approximant(Composable):
 
     def plot(
         self,
-        x: Any = None,
+        x: ArrayLike | None = None,
         /,
         *,
-        orders: Any = None,
-        reference: Any = None,
-        limit: Any = None,
-        ax: Any = None,
-        file: Any = None,
-        **parameters: Any,
-    ) -> Any:
+        orders: Iterable[int] | None = None,
+        reference: Reference | None = None,
+        limit: LimitLike | None = None,
+        ax: Axes | None = None,
+        file: Path | None = None,
+        **parameters: Scalar,
+    ) -> Axes:
         """Draw the formula with its lower `orders`, the truncated series and the known `limit`.
 
-        `x` is a pair of ends or an array. `reference` is a function or a pair of arrays. It gives
-        matplotlib's axes, and saves a png, svg or pdf `file` if one is named.
+        Parameters
+        ----------
+        x
+            A pair of ends, or an array; by default a range in which the series gives out.
+        orders
+            The lower orders to draw; by default up to three.
+        limit
+            The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+        reference
+            A function, or a pair of arrays, to mark for comparison.
+        ax
+            matplotlib axes to draw on; by default new ones.
+        file
+            A png, svg or pdf file to save.
+        **parameters
+            Values of the free parameters, by name.
 
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -1, 2, -6]).plot((0, 2)).get_xlabel()
         'x'
@@ -147,10 +194,23 @@ class Approximant(Composable):
         """:meta private:"""
         return Evaluator(self.formula, (self.variable, *self.parameters))
 
-    def __call__(self, /, *x: Any, **parameters: Any) -> Any:
+    def __call__(self, /, *x: ArrayLike | Scalar, **parameters: ArrayLike | Scalar) -> Values:
         """Values in double precision, broadcast over x and the parameters.
 
-        Where there is no real value the result is nan, and one warning says why.
+        Parameters
+        ----------
+        x, **parameters
+            Numbers or arrays. Parameters may also follow x, sorted by name.
+
+        Returns
+        -------
+        numpy.ndarray or numpy scalar
+            With nan where there is no real value.
+
+        Warns
+        -----
+        SelfsimWarning
+            Once, with the reason for the first nan.
         """
         return self._kernel(*x, **parameters)
 
@@ -159,6 +219,18 @@ class Approximant(Composable):
 
         The backend "mpmath" gives values that are correct at mpmath's current precision.
 
+        Parameters
+        ----------
+        backend
+            "numpy" or "mpmath".
+
+        Returns
+        -------
+        callable
+            The kernel.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> k = ss.exponential([1, "-a"]).lambdify()
         >>> print(k(1, [0, 1]))
@@ -166,9 +238,27 @@ class Approximant(Composable):
         """
         return self._kernel if backend == "numpy" else kernel_of(self.evaluator, backend)
 
-    def evalf(self, /, *x: Any, digits: int = 15, **parameters: Any) -> Any:
+    def evalf(
+        self, /, *x: Scalar, digits: int = 15, **parameters: Scalar
+    ) -> mpmath.mpf | mpmath.mpc:
         """One value as an mpmath number, correct to so many digits.
 
+        Parameters
+        ----------
+        x
+            The point. A float such as 0.1 means its decimal.
+        digits
+            How many are to be correct.
+        **parameters
+            Values of the free parameters, by name.
+
+        Returns
+        -------
+        mpmath.mpf or mpmath.mpc
+            The value.
+
+        Examples
+        --------
         >>> import mpmath, selfsim as ss
         >>> mpmath.nstr(ss.exponential([1, 1]).evalf(1, digits=30), 30)
         '2.71828182845904523536028747135'
@@ -180,9 +270,28 @@ class Approximant(Composable):
         values = list(map(exact_number, bind(evaluator, x, parameters), evaluator.arguments))
         return precise_value(evaluator, values, math.ceil((digits + 1) * math.log2(10)))
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Approximant:
+    def subs(
+        self, values: Mapping[Name, Operand] | None = None, /, **named: Operand
+    ) -> Approximant:
         """Replace symbols by numbers, formulas or approximants. 0/0 and infinity give the limit.
 
+        Parameters
+        ----------
+        values, **named
+            The replacements, by symbol or by name.
+
+        Returns
+        -------
+        Approximant
+            The new formula.
+
+        Warns
+        -----
+        SelfsimWarning
+            Where a level vanishes while one inside it is infinite.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([2, "(n + 2)/(n + 8)"], head=1).subs(n="oo")
         2 + x
@@ -220,9 +329,23 @@ class Approximant(Composable):
                 controls.append(control.changed(change))
         return tuple(controls)
 
-    def change_variable(self, replacement: Any, variable: Any = None) -> Approximant:
+    def change_variable(self, replacement: Scalar, variable: Name | None = None) -> Approximant:
         """Put a formula in a new variable in place of the old one.
 
+        Parameters
+        ----------
+        replacement
+            The old variable as a formula in the new one.
+        variable
+            The new variable, where the formula does not show it.
+
+        Returns
+        -------
+        Approximant
+            In the new variable.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -1]).change_variable("4/g^4")
         exp(-4/g**4)
@@ -238,9 +361,28 @@ class Approximant(Composable):
             change(self.formula), self.method, self.order, self._changed_controls(change)
         )
 
-    def fix(self, symbol: Any, rule: Rule) -> Approximant:
+    def fix(self, symbol: Name, rule: Rule) -> Approximant:
         """Fix a free symbol, such as a tau or a trial coefficient, by a rule.
 
+        Parameters
+        ----------
+        symbol
+            One of the parameters.
+        rule
+            `MinimalDifference`, `MinimalSensitivity` or `MatchValue`.
+
+        Returns
+        -------
+        Approximant
+            With the solution last in `controls`.
+
+        Warns
+        -----
+        SelfsimWarning
+            Where the rule has no root, and takes a minimum instead.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -1, "c"]).fix("c", ss.MinimalSensitivity(at=1)).controls[0].value
         1
@@ -260,9 +402,23 @@ class Approximant(Composable):
             insert(self.formula, control), self.method, self.order, (*others, control)
         )
 
-    def zeros(self, lower: Any = 0, upper: Any = math.inf, /, **parameters: Any) -> Array:
+    def zeros(self, lower: Scalar = 0, upper: Scalar = math.inf, /, **parameters: Scalar) -> Array:
         """The points between the bounds at which the formula changes sign, found on a fine grid.
 
+        Parameters
+        ----------
+        lower, upper
+            The ends of the open interval; either may be infinite.
+        **parameters
+            Values of the free parameters, by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            In rising order.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print((ss.exponential([2, -2]) - 1).zeros())
         [0.69314718]
@@ -273,19 +429,45 @@ class Approximant(Composable):
         return all_zeros(f.evaluator, *bounds)
 
     def stationary_points(
-        self, lower: Any = 0, upper: Any = math.inf, /, **parameters: Any
+        self, lower: Scalar = 0, upper: Scalar = math.inf, /, **parameters: Scalar
     ) -> Array:
         """The maxima and minima between the bounds (eq. 63).
 
+        Parameters
+        ----------
+        lower, upper
+            The ends of the open interval; either may be infinite.
+        **parameters
+            Values of the free parameters, by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            In rising order.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print(ss.exponential([0, 1, -2]).stationary_points())
         [0.5]
         """
         return (self.subs(parameters) if parameters else self).diff().zeros(lower, upper)
 
-    def first_zero(self, lower: Any = 0, upper: Any = math.inf) -> Approximant:
+    def first_zero(self, lower: Scalar = 0, upper: Scalar = math.inf) -> Approximant:
         """The first zero above `lower`, as a formula in the parameters. Call it without x.
 
+        Parameters
+        ----------
+        lower, upper
+            The ends of the interval; the lower is finite.
+
+        Returns
+        -------
+        Approximant
+            The zero.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> print((ss.exponential([2, "-a"]) - 1).first_zero()(a=[1, 2]))
         [1.38629436 0.69314718]
@@ -307,9 +489,21 @@ class Approximant(Composable):
         method = self.method if len(parts) == 1 else "composite"
         return Approximant(formula, method, max(part.order for part in parts), controls)
 
-    def diff(self, symbol: Any = None) -> Approximant:
+    def diff(self, symbol: Name | None = None) -> Approximant:
         """The derivative by the variable, or by a parameter. A control tau(x) varies too.
 
+        Parameters
+        ----------
+        symbol
+            By default the variable.
+
+        Returns
+        -------
+        Approximant
+            The derivative.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -2]).diff()
         -2*exp(-2*x)
@@ -321,6 +515,18 @@ class Approximant(Composable):
     def series(self, terms: int = 6) -> Series:
         """The first nonzero terms of the formula's own expansion.
 
+        Parameters
+        ----------
+        terms
+            How many are wanted.
+
+        Returns
+        -------
+        Series
+            About the same point as the series that was given.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -1, 2, -6]).series(4).coefficients
         (1, -1, 5/2, -61/6)

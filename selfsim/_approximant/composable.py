@@ -5,8 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 import sympy
+from sympy import Expr
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
+from selfsim._formula.composition import Operand
 from selfsim._series.operators import Operators
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
@@ -31,9 +33,23 @@ class _NotSympy(InputError, sympy.SympifyError):
 class Composable(Operators):
     """Operators that take approximants, numbers, text or sympy expressions."""
 
-    def apply(self, function: Callable[..., Any], *others: Any) -> Self:
+    def apply(self, function: Callable[..., Expr], *others: Operand) -> Self:
         """A sympy function of this and any further approximants. numpy's ufuncs work directly.
 
+        Parameters
+        ----------
+        function
+            Of sympy expressions.
+        *others
+            Its further arguments.
+
+        Returns
+        -------
+        Approximant
+            The composition.
+
+        Examples
+        --------
         >>> import sympy, selfsim as ss
         >>> ss.exponential([0, 1, -1]).apply(sympy.atan)
         atan(x*exp(-x))

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._base.doubts import collected_doubts
-from selfsim._base.entry import sympy_turn
-from selfsim._base.errors import InputError, SelfsimError
+from selfsim._base import InputError, SelfsimError, collected_doubts, sympy_turn
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import as_array

@@ -5,8 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from selfsim._base.doubts import collected_doubts
-from selfsim._base.errors import NoSolutionError, SelfsimError
+from selfsim._base import NoSolutionError, SelfsimError, collected_doubts
 from selfsim._cli.arguments import parse_arguments
 
 BAD_INPUT, NO_APPROXIMANT, INTERRUPTED = 2, 1, 130

@@ -5,8 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
-from selfsim._base.errors import InputError
-from selfsim._base.version import VERSION
+from selfsim._base import VERSION, InputError
 from selfsim._cli import derive, methods
 from selfsim._cli import sum as sum_command
 from selfsim._families.registry import FAMILIES

@@ -10,8 +10,7 @@ from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base.doubts import note_doubt
-from selfsim._base.errors import InputError, SelfsimError
+from selfsim._base import InputError, SelfsimError, note_doubt
 from selfsim._cli.inputs import (
     check_settings,
     read_limit,

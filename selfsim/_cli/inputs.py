@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._output.picture import check_file
 from selfsim._reading.files import looks_like_file_name
 from selfsim._reading.sources import read_columns

@@ -5,7 +5,7 @@ import inspect
 from typing import Any
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._cli.inputs import pair
 from selfsim._controls.rules import (
     MatchValue,

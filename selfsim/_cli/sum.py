@@ -22,12 +22,13 @@ from selfsim._series.series import Series
 
 
 def _json(series: Series, estimate: Estimate) -> str:
-    rows = zip(estimate.at, estimate.value, estimate.error, strict=True)
+    rows = np.transpose([estimate.at, estimate.value, estimate.error])
     values = [
         dict(zip(("x", "value", "error"), map(json_number, row), strict=True)) for row in rows
     ]
     candidates = [
-        c._asdict() | {"value": list(map(json_number, c.value)), "spread": json_number(c.spread)}
+        c._asdict()
+        | {"value": list(map(json_number, np.ravel(c.value))), "spread": json_number(c.spread)}
         for c in estimate.candidates
     ]
     extra = {"values": values, "terms": estimate.terms, "reliable": estimate.reliable}

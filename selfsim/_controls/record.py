@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.entry import public
+from selfsim._base import public
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.diagnosis import number_text

@@ -10,20 +10,18 @@ from typing import Any
 import numpy as np
 from sympy import I, Symbol
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError, excerpt
+from selfsim._base import InputError, NoSolutionError, excerpt, note_doubt, public
 from selfsim._controls.record import Control
 from selfsim._controls.solve import least_difference, root_or_minimum, solve
 from selfsim._formula.calculus import derivative
-from selfsim._formula.composition import as_formula, compose
+from selfsim._formula.composition import Operand, as_formula, compose
 from selfsim._formula.equation import Equation
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Formula
 from selfsim._formula.substitution import substitute
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.limits import whole_number
-from selfsim._series.arguments import to_expr
+from selfsim._series.arguments import Scalar, to_expr
 from selfsim._special.implicit import Search
 
 
@@ -44,8 +42,8 @@ class Problem:
 class Rule(ABC):
     """Base of the rules. `at` makes the control a constant; `near` picks among several roots."""
 
-    at: Any
-    near: Any
+    at: Operand | None
+    near: Scalar | None
 
     def __post_init__(self) -> None:
         given = self.at is not None and not hasattr(self.at, "formula")
@@ -103,8 +101,22 @@ class MinimalDifference(Rule):
     For a tower this is :math:`\tau = \exp(z\tau)` (eq. 26), solved by
     :math:`\tau = \exp(-W_0(-z))`. The function tau(x) exists only where :math:`z \le 1/e`. With
     `at`, a missing root gives way to the local minimum of the difference (eq. 24), with a warning.
-    `against` compares with another order, or with an approximant or formula that shares tau.
 
+    Parameters
+    ----------
+    at
+        The point that fixes a constant control. Without it the control is a function of x.
+    against
+        Another order to compare with, or an approximant or formula that shares tau.
+    near
+        Of several roots, the one nearest to this is taken.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 24-26.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.exponential([1, -1, 1], control=ss.MinimalDifference(at=1))
     >>> f.controls[0]
@@ -113,10 +125,10 @@ class MinimalDifference(Rule):
       found in closed form, through Lambert W
     """
 
-    at: Any = None
+    at: Operand | None = None
     _: KW_ONLY
-    against: Any = None
-    near: Any = None
+    against: Operand | None = None
+    near: Scalar | None = None
 
     def _equation(self, problem: Problem) -> Equation:
         if self.against is None or isinstance(self.against, int | np.integer):
@@ -164,15 +176,28 @@ class MinimalSensitivity(Rule):
 
     tau is held fixed while differentiating.
 
+    Parameters
+    ----------
+    at
+        The point that fixes a constant control. Without it the control is a function of x.
+    near
+        Of several roots, the one nearest to this is taken.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eq. 45.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.exponential("f(x) = 1/x + b x^2", control=ss.MinimalSensitivity())
     >>> f.controls[0].value
     1/(3*b*x**3)
     """
 
-    at: Any = None
+    at: Operand | None = None
     _: KW_ONLY
-    near: Any = None
+    near: Scalar | None = None
 
     def _equation(self, problem: Problem) -> Equation:
         slope = derivative(problem.formula, problem.formula.variable)
@@ -183,16 +208,29 @@ class MinimalSensitivity(Rule):
 class MatchValue(Rule):
     r"""Make the formula take a known value at one point: :math:`F_k(x_0,\tau) = f_0` (eq. 28).
 
+    Parameters
+    ----------
+    at, value
+        The point, and the value there.
+    near
+        Of several roots, the one nearest to this is taken.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eq. 28.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.exponential([1, -2], control=ss.MatchValue(at=1, value="1/3"))
     >>> f.controls[0].value
     log(3)/2
     """
 
-    at: Any
-    value: Any
+    at: Operand
+    value: Operand
     _: KW_ONLY
-    near: Any = None
+    near: Scalar | None = None
 
     def __post_init__(self) -> None:
         if self.at is None or self.value is None:
@@ -210,6 +248,8 @@ class ThroughOrder:
     :math:`b_1` is the first coefficient of :math:`\log(f/a_0)`; the rest follow in the same way
     from :math:`\log(f/a_0)/(b_1 t)`. The powers must lie on a grid.
 
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.exponential([1, -1, "5/2", "-61/6"], control=ss.ThroughOrder())
     exp(-x*exp(-2*x*exp(-3*x)))
@@ -218,8 +258,8 @@ class ThroughOrder:
 
 @dataclass(frozen=True)
 class _Vanishes(Rule):
-    at: Any = None
-    near: Any = None
+    at: Operand | None = None
+    near: Scalar | None = None
 
     def _equation(self, problem: Problem) -> Equation:
         return Equation(problem.formula, problem.read(0, ""), problem.unknown)
@@ -229,14 +269,25 @@ class _Vanishes(Rule):
 class MaximalStability:
     r"""Choose s so that the multiplier vanishes: :math:`m_k(x, s) = 0` (eq. 42).
 
-    Pass it as `s` to `root` or `exponential`. It gives a function s(x), or with `at` a constant.
+    Pass it as `s` to `root` or `exponential`.
 
+    Parameters
+    ----------
+    at
+        The point that fixes a constant control. Without it the control is a function of x.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eq. 42.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.exponential([1, "-1/2"], s=ss.MaximalStability(at=1)).controls[0].value
     1
     """
 
-    at: Any = None
+    at: Operand | None = None
 
     def solve(self, multiplier: Formula, s: Symbol) -> Control:
         """:meta private:"""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy
 from sympy import S, Symbol
 
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError
 from selfsim._controls.closed_forms import closed_form
 from selfsim._controls.record import Control
 from selfsim._formula.calculus import derivative

@@ -8,9 +8,7 @@ import numpy as np
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError, note_doubt, public
 from selfsim._families.fit import SINGULAR, ElementaryFit, Numbers, Steps
 from selfsim._families.normalised import NormalisedLaw, normalise
 from selfsim._families.registry import Family, Method, register
@@ -115,8 +113,27 @@ def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
 
     A, B and C are polynomials in :math:`t = x^{step}` of nearly equal degrees. It suits square-root
     branch points, such as level crossings. Where the equations are degenerate the order drops. Past
-    a real branch point there is no real value, and it warns where it may change branch.
+    a real branch point there is no real value.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+
+    Returns
+    -------
+    Approximant
+        The branch that starts as the series does.
+
+    Warns
+    -----
+    SelfsimWarning
+        Where the two solutions nearly cross, so that this may be the wrong one beyond.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.algebraic([1, 1, 2, 5, 14, 42])  # the Catalan numbers, exactly
     2/(1 + sqrt(1 - 4*x))

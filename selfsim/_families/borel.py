@@ -13,9 +13,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public, sympy_turn
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, note_doubt, public, sympy_turn
 from selfsim._families.factor import FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT, factor
 from selfsim._families.fit import Curve, Fitter
 from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise, rounding_noise
@@ -139,11 +137,37 @@ def borel(
     .. math:: f = a_0 x^{\alpha_0} \int_0^\infty e^{-s} s^u B(t s^m)\,ds, \qquad
         B(t) = \sum_n \frac{c_n t^n}{\Gamma(1 + u + m n)}, \qquad t = x^{step}
 
-    u is the `shift` and m the `borel_order`, which suits coefficients that grow as :math:`(mn)!`.
-    `inner` is any function from a series to an approximant. A `limit` is translated and passed on
-    to it. Where a Pade, Levin or factor transform is singular on the path, the result is the mean
-    of the paths above and below, with a warning; for other families there is then no value.
+    Where a Pade, Levin or factor transform is singular on the path, the result is the mean
+    of the paths above and below; for other families there is then no value.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    inner
+        Any function from a series to an approximant.
+    order
+        How many nonzero terms are used after the first; by default all.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It is translated for
+        `inner`.
+    shift
+        u, above -1.
+    borel_order
+        m, which suits coefficients that grow as :math:`(mn)!`.
+
+    Returns
+    -------
+    Approximant
+        The integral.
+
+    Warns
+    -----
+    SelfsimWarning
+        Where the transform is singular on the path, so that the sum is ambiguous.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.borel([1, -1, 2, -6], inner=ss.pade)
     >>> print(f"{f(1):.10f}")  # Euler's series, whose sum is 0.5963473623

@@ -14,8 +14,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import cached, public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, cached, public
 from selfsim._families.fit import SINGULAR, Fit, Numbers, Steps
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.pade import pade_ratio, reproduces
@@ -272,6 +271,24 @@ def factor(
     by one more factor, which is 1 through the order of the series. A negative :math:`A_i` is a
     singular point, past which there is no real value.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+    exponential
+        Whether an odd order uses its last term, for a factor :math:`e^{bt}`.
+
+    Returns
+    -------
+    Approximant
+        The product. Its `order` is the one reached.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.factor("1 - 3/4 g + 105/32 g^2")  # 0.8138 at g = 1, where the true value is 0.7721
     (1 + 8*g)**(-3/32)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError
 from selfsim._families.fit import Curve, Fitter
 from selfsim._families.normalised import NormalisedLaw
 from selfsim._numbers.decimals import Array

@@ -14,9 +14,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit, Steps
 from selfsim._families.head import after_head
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
@@ -174,15 +172,38 @@ def hypergeometric(
 ) -> Approximant:
     r"""The function :math:`a_0 x^{\alpha_0}\, {}_pF_q(z t)` whose terms match the series.
 
-    The ratio of successive coefficients is fitted by a ratio of polynomials in n. `growth` is m
-    for coefficients that grow as :math:`(n!)^m`: 0 for a finite radius, 1 for a typical divergent
-    series, -1 for an entire function. If fewer parameters of any growth reproduce all the terms,
-    those are taken. `head` terms stay outside; by default those before the powers are evenly
-    spaced. The exponent of a `limit` is imposed on one of the far-end terms; its amplitude is not.
+    The ratio of successive coefficients is fitted by a ratio of polynomials in n. If fewer
+    parameters of any growth reproduce all the terms, those are taken.
 
     Parameters need values. There is no real value past a singular point, and a divergent series
     of one sign has one at the origin.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+    growth
+        m, for coefficients that grow as :math:`(n!)^m`: 0 for a finite radius, 1 for a typical
+        divergent series, -1 for an entire function.
+    head
+        How many leading terms stay outside. By default, those before the powers are evenly spaced.
+    limit
+        A law whose exponent is imposed on one of the far-end terms.
+
+    Returns
+    -------
+    Approximant
+        The head plus the hypergeometric function.
+
+    Warns
+    -----
+    SelfsimWarning
+        If the limit has an amplitude, which is not used.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.hypergeometric("1 - 3/4 g + 105/32 g^2 - 3465/128 g^3", growth=1)  # exact
     hyper((1/4, 3/4), (), -4*g)

@@ -10,9 +10,7 @@ from sympy import Expr, Rational, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.fit import ElementaryFit, Numbers, Steps
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
@@ -98,9 +96,30 @@ def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None
         + A_k t^k\right)^{\beta/k}, \qquad t = x^{step}
 
     Each :math:`A_j` matches one term, so the expansion is right through the order. Without an
-    amplitude in `limit` the formula predicts it; with one, a further level imposes it. A bracket
-    can turn negative, and then it warns that the formula does not reach the far end.
+    amplitude in `limit` the formula predicts it; with one, a further level imposes it.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Its amplitude may be
+        None.
+    order
+        How many nonzero terms are used after the first; by default all.
+
+    Returns
+    -------
+    Approximant
+        The nested roots.
+
+    Warns
+    -----
+    SelfsimWarning
+        Where a bracket turns negative, so that the formula does not reach the far end.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.iterated_root("1/2 + 3/4 g - 21/8 g^2", ss.PowerLaw(None, "1/3"))
     ((1 + 9*g/2)**2 - 18*g**2)**(1/6)/2

@@ -6,8 +6,7 @@ from functools import partial
 import sympy
 
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt, public
 from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise
 from selfsim._families.rational import RationalApproximant, RationalFit
 from selfsim._families.registry import Family, Method, register
@@ -93,9 +92,25 @@ def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> R
     `variant` "t", :math:`(j+1) u_j` for "u", :math:`u_j u_{j+1}/(u_j - u_{j+1})` for "v" and
     :math:`u_{j+1}` for "d". Levin's weight is :math:`w_j = (j+1)^{k-1}`. "weniger-t" and so on use
     the rising factorial :math:`(j+1)_{k-1}`; "weniger-d", also called "delta", suits factorial
-    growth best. Any powers are accepted, and on a grid the result has `poles()` and `zeros()`.
+    growth best. Any powers are accepted.
     It fails on irregular signs.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+    variant
+        "t", "u", "v" or "d", each also with "weniger-" in front.
+
+    Returns
+    -------
+    RationalApproximant
+        Where the powers lie on a grid, it has `poles()` and `zeros()`.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.levin([1, -1, 2, -6, 24, -120], variant="delta")
     >>> print(f"{f(1):.4f}")  # Euler's series, whose sum is 0.5963

@@ -8,7 +8,7 @@ import sympy
 from mpmath import libmp
 from sympy import Expr, S
 
-from selfsim._base.errors import InputError, NoSolutionError, excerpt
+from selfsim._base import InputError, NoSolutionError, excerpt
 from selfsim._families.selection import Selection, select
 from selfsim._numbers.decimals import DOUBLE_DIGITS, decimal_digits, exact, typed_decimal
 from selfsim._numbers.powers import common_step, sign_of

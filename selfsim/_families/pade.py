@@ -8,8 +8,7 @@ from typing import Any
 from sympy import Expr, S
 
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, public
 from selfsim._families.fit import SINGULAR
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.rational import RationalApproximant, RationalFit, degree_units
@@ -157,19 +156,35 @@ def pade(
 ) -> RationalApproximant:
     r"""The Pade approximant :math:`a_0 x^{\alpha_0} P_L(t)/Q_M(t)`, with :math:`t = x^{step}`.
 
-    `degrees` are those of the numerator and the denominator: in x for an ordinary power series,
-    and otherwise in t. By default L and M are equal, or M is one more. They drop where the
-    equations are degenerate, within rounding for floats; `order` of the result is L + M. The
-    result also has `degrees`, `poles()` and `zeros()`. Spurious poles are common, and convergence
-    near a branch point is slow.
+    The degrees drop where the equations are degenerate, within rounding for floats. Spurious poles
+    are common, and convergence near a branch point is slow.
 
     With `limit`, the ratio approximates the power of f that grows as a whole power of t, so that
     the far end has that exponent, and that amplitude if one is given.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+    degrees
+        (L, M): in x for an ordinary power series, and otherwise in t. By default they are equal,
+        or M is one more.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+
+    Returns
+    -------
+    RationalApproximant
+        It also has `degrees`, `poles()` and `zeros()`. Its `order` is L + M.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.pade([1, "-1/2", "1/3"])  # log(1 + x)/x, which is 0.6931 at 1
-    >>> f, f.poles(), f.evalf(1)
-    ((1 + x/6)/(1 + 2*x/3), array([-1.5]), mpf('0.7...'))
+    >>> f, f.poles(), round(float(f(1)), 4)
+    ((1 + x/6)/(1 + 2*x/3), array([-1.5]), 0.7)
     """
     series = as_series(series)
     derivation = Derivation(pade, series, {"limit": limit})

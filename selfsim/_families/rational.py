@@ -9,13 +9,13 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError
+from selfsim._base import InputError, public
 from selfsim._families.fit import NOWHERE, ElementaryFit, Numbers, Steps
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Vector
 from selfsim._numbers.roots import precise_roots, roots
+from selfsim._series.arguments import Scalar
 
 
 def degree_units(first: Expr, step: Expr) -> tuple[int, int]:
@@ -78,15 +78,36 @@ class RationalApproximant(Approximant):
     def poles(self) -> Array:
         """The roots of the denominator as values of x, the nearest first.
 
+        Returns
+        -------
+        numpy.ndarray
+            Complex only if a pole is.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.pade([1, 2, 4]).poles()
         array([0.5])
         """
         return self._roots(self._top if self._power.is_negative else self._bottom, -1)
 
-    def zeros(self, *bounds: Any, **parameters: Any) -> Array:
+    def zeros(self, *bounds: Scalar, **parameters: Scalar) -> Array:
         """The roots of the numerator as values of x; with bounds, the real zeros between them.
 
+        Parameters
+        ----------
+        *bounds
+            The lower and the upper end, if any.
+        **parameters
+            Values of the free parameters, by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            Complex only if a zero is.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.pade([1, 3, 6]).zeros()
         array([-1.])

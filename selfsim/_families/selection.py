@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.decimals import decimal_digits, exact
 from selfsim._numbers.limits import whole_number

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError
 from selfsim._families.fit import Fit, Steps
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries
 from selfsim._formula.formula import Builder

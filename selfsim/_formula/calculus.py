@@ -7,7 +7,7 @@ from functools import partial
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.special_function import Call

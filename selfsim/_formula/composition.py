@@ -1,17 +1,27 @@
 """Put formulas together."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import sympy
 from sympy import Symbol
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.decimals import NOT_FINITE
 from selfsim._numbers.symbols import same_symbols
-from selfsim._series.arguments import to_expr
+from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.point import ExpansionPoint
+
+
+class HasFormula(Protocol):
+    """An approximant, to the layers below it."""
+
+    @property
+    def formula(self) -> Formula: ...
+
+
+Operand: TypeAlias = Scalar | HasFormula
 
 
 def as_formula(value: Any, like: Formula, what: str) -> Formula:

@@ -6,7 +6,7 @@ from functools import cmp_to_key
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.entry import sympy_turn
+from selfsim._base import sympy_turn
 from selfsim._formula.formula import Formula, put
 
 # Up to this depth sympy may tidy the tree. Its automatic rules take time exponential in depth.

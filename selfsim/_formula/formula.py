@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.entry import cached
+from selfsim._base import cached
 from selfsim._numbers.decimals import as_decimal, decimal_digits
 from selfsim._series.point import ExpansionPoint
 

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.contexts import own_context

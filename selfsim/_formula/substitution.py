@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import NoSolutionError, excerpt
+from selfsim._base import NoSolutionError, excerpt
 from selfsim._formula.calculus import expansion_of
 from selfsim._formula.formula import Builder, Formula, put
 from selfsim._numbers.decimals import NOT_FINITE, decimal_digits, exact

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._base.entry import sympy_turn
+from selfsim._base import sympy_turn
 from selfsim._kernels.operations import numpy_function
 from selfsim._kernels.program import Program
 from selfsim._kernels.tabulated import PiecewiseFit

@@ -6,8 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from selfsim._base.entry import sympy_turn
-from selfsim._base.errors import excerpt
+from selfsim._base import excerpt, sympy_turn
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Formula
 from selfsim._kernels import precise

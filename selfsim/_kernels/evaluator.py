@@ -10,8 +10,7 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from selfsim._base.entry import cached, sympy_turn
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError, cached, sympy_turn
 from selfsim._formula.formula import Formula
 from selfsim._formula.substitution import substitute
 from selfsim._kernels import extended, precise

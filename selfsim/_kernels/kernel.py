@@ -10,9 +10,7 @@ import mpmath
 import numpy as np
 from sympy import Symbol
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import sympy_turn, warns_once
-from selfsim._base.errors import InputError, NoSolutionError, excerpt
+from selfsim._base import InputError, NoSolutionError, excerpt, note_doubt, sympy_turn, warns_once
 from selfsim._formula.formula import Formula
 from selfsim._kernels import precise
 from selfsim._kernels.diagnosis import explain

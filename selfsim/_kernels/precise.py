@@ -5,8 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
-from selfsim._base.entry import sympy_turn
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError, sympy_turn
 from selfsim._kernels.program import VARIABLE, Program
 from selfsim._numbers.contexts import own_context
 from selfsim._special.lambert import BRANCH_TOLERANCE

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.entry import cached, sympy_turn
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, cached, excerpt, sympy_turn
 from selfsim._formula.formula import Formula, Step
 from selfsim._formula.special_function import Call
 from selfsim._kernels.polynomial import Polynomial

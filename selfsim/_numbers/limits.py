@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 
 MAX_CHARACTERS = 128_000_000
 MAX_TOKENS = 2_000_000

@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 
 
 def real_part(power: Expr) -> Expr:

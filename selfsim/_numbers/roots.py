@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._base.errors import NoSolutionError
+from selfsim._base import NoSolutionError
 from selfsim._numbers.contexts import decimals, own_context
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Vector

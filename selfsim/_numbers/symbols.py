@@ -1,12 +1,13 @@
 """Symbols, which are known by their names."""
 
 from collections.abc import Container, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 
+Name: TypeAlias = str | Symbol
 GREEK = {
     "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ϵ", "varepsilon": "ε",
     "zeta": "ζ", "eta": "η", "theta": "θ", "vartheta": "ϑ", "iota": "ι", "kappa": "κ",

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._formula.formula import Builder, Formula, put
 from selfsim._formula.special_function import Call
 from selfsim._kernels.evaluator import Evaluator

@@ -1,14 +1,24 @@
 """Draw curves with matplotlib, on axes that follow the curves that matter."""
 
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import Array
+from selfsim._series.arguments import Scalar
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = object  # matplotlib is optional, and slow to import
+
+Path: TypeAlias = str | os.PathLike[str]
+Reference: TypeAlias = Callable[[float], Scalar] | Sequence[ArrayLike]
 FORMATS = (".png", ".svg", ".pdf")
 
 

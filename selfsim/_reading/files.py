@@ -9,7 +9,7 @@ import warnings
 import zipfile
 from typing import Any, cast
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
 from selfsim._numbers.symbols import GREEK
 from selfsim._reading.tables.cells import Cell

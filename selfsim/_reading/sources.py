@@ -10,8 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_CHARACTERS, MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of

@@ -4,20 +4,21 @@ import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import sympy
 from sympy import Expr, S
 
-from selfsim._base.errors import InputError, excerpt
-from selfsim._numbers.decimals import NOT_FINITE
+from selfsim._base import InputError, excerpt
+from selfsim._numbers.decimals import NOT_FINITE, Array
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.sources import Options
 from selfsim._reading.text.statement import parse_expression
 
 # A number or formula. mpmath's numbers are taken too.
 Scalar: TypeAlias = int | float | complex | Fraction | Decimal | np.number[Any] | str | Expr
+Values: TypeAlias = np.inexact[Any] | Array
 _INFINITIES = {"inf": sympy.oo, "oo": sympy.oo, "infinity": sympy.oo, "∞": sympy.oo}
 
 
@@ -57,7 +58,7 @@ def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:
     return sympy.S.Zero if expr.is_Float and expr.is_zero else expr
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> TypeGuard[Any]:
     """Whether a value is an ordered collection, rather than one number or text."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0

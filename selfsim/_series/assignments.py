@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.symbols import same_symbols, to_symbol
 from selfsim._series.arguments import to_expr
 

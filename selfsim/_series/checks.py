@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact, exact_power
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers

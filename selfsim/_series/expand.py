@@ -7,7 +7,7 @@ from functools import partial
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._series.expansion import Expansion, TooFewTerms
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.normal_form import normal_form
 

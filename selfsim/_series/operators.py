@@ -3,34 +3,36 @@
 from collections.abc import Callable
 from typing import Any, Self
 
+from selfsim._series.arguments import Scalar
+
 
 class Operators:
     def _combined(self, function: Callable[..., Any], *others: Any) -> Self:
         """The function, of sympy expressions, applied to this object and the others."""
         raise NotImplementedError
 
-    def __add__(self, other: Any) -> Self:
+    def __add__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: a + b, other)
 
-    def __sub__(self, other: Any) -> Self:
+    def __sub__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: a - b, other)
 
-    def __rsub__(self, other: Any) -> Self:
+    def __rsub__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: b - a, other)
 
-    def __mul__(self, other: Any) -> Self:
+    def __mul__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: a * b, other)
 
-    def __truediv__(self, other: Any) -> Self:
+    def __truediv__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: a / b, other)
 
-    def __rtruediv__(self, other: Any) -> Self:
+    def __rtruediv__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: b / a, other)
 
-    def __pow__(self, other: Any) -> Self:
+    def __pow__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: a**b, other)
 
-    def __rpow__(self, other: Any) -> Self:
+    def __rpow__(self, other: "Scalar | Operators") -> Self:
         return self._combined(lambda a, b: b**a, other)
 
     def __neg__(self) -> Self:

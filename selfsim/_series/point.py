@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion

@@ -6,37 +6,49 @@ from typing import Any, TypeAlias
 import sympy
 from sympy import Expr
 
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.series import Series
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 @public
 class PowerLaw:
     r"""The law :math:`f \simeq K x^p` at the end opposite to the point of expansion (eq. 28).
 
-    The amplitude K may be None for the methods that predict it. With `at`, the law is instead a
-    zero or singularity :math:`f \sim |x_0 - x|^p` at that finite point (eq. 101).
+    Parameters
+    ----------
+    amplitude
+        K, or None for the methods that predict it.
+    exponent
+        p.
+    at
+        A finite point. The law is then a zero or singularity :math:`f \sim |x_0 - x|^p` there.
 
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 28 and 101.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.PowerLaw(1.022766, "-1/4").exponent
     -1/4
     """
 
-    amplitude: Any
-    exponent: Any
+    amplitude: Expr | None
+    exponent: Expr
     _: KW_ONLY
-    at: Any = None
+    at: Expr | None = None
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "exponent", exact_power(to_expr(self.exponent, "the exponent")))
-        for name in ("amplitude", "at"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, to_expr(getattr(self, name), name))
+    def __init__(
+        self, amplitude: Scalar | None, exponent: Scalar, *, at: Scalar | None = None
+    ) -> None:
+        object.__setattr__(self, "exponent", exact_power(to_expr(exponent, "the exponent")))
+        for name, value in (("amplitude", amplitude), ("at", at)):
+            object.__setattr__(self, name, None if value is None else to_expr(value, name))
         if self.amplitude == 0:
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
 

@@ -5,16 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt, public
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
-from selfsim._numbers.symbols import same_symbols
+from selfsim._numbers.symbols import Name, same_symbols
 from selfsim._reading.precision import Precisions
 from selfsim._reading.sources import Options, read_file, read_text
 from selfsim._reading.terms import Terms, read_expr
@@ -34,10 +33,20 @@ from selfsim._series.writing import as_latex, as_printed, as_terms, as_text
 class Series(Operators):
     r"""The first terms of a series, :math:`\sum_n a_n x^{\alpha_n}` (eq. 1).
 
-    The powers rise or fall strictly, and default to 0, 1, 2, ... Coefficients are numbers, text or
-    sympy expressions in parameters. A series is known up to its O(...) term, or without one
-    through its last given power; arithmetic keeps only the terms that follow from those.
+    A series is known up to its O(...) term, or without one through its last given power;
+    arithmetic keeps only the terms that follow from those.
 
+    Parameters
+    ----------
+    coefficients
+        Numbers, text or sympy expressions in parameters; or the whole sum, as text or in sympy.
+    powers
+        They rise or fall strictly; by default 0, 1, 2, ...
+    variable
+        A name or a symbol; by default x, or the one that the sum shows.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> s = ss.Series([1, "-3/4", "105/32"], variable="g")
     >>> print(1 / s)
@@ -54,7 +63,12 @@ class Series(Operators):
 
     __array_ufunc__ = None  # numpy scalars then defer to the reflected operators
 
-    def __init__(self, coefficients: Any, powers: Any = None, variable: Any = None) -> None:
+    def __init__(
+        self,
+        coefficients: Iterable[Scalar] | Scalar | sympy.Poly,
+        powers: Iterable[Scalar] | None = None,
+        variable: Name | None = None,
+    ) -> None:
         if isinstance(coefficients, sympy.Poly):
             coefficients, variable = coefficients.as_expr(), variable or coefficients.gen
         if powers is None and isinstance(coefficients, str):
@@ -139,17 +153,41 @@ class Series(Operators):
     def parse(
         cls,
         text: str,
-        variable: Any = None,
+        variable: Name | None = None,
         *,
-        about: Any = None,
+        about: Scalar | None = None,
         decimal: str | None = None,
-        columns: Any = None,
+        columns: Sequence[str | int] | None = None,
     ) -> Series:
         r"""Read typed text, LaTeX, Mathematica or Maple output, a list, a table or JSON.
 
-        The text is never run. Where it is ambiguous, the error names the option that settles it:
-        the `variable`; `about` 0 or "oo"; the `decimal` mark; the `columns` (power, coefficient).
+        The text is never run. Where it is ambiguous, the error names the option that settles it.
 
+        Parameters
+        ----------
+        text
+            The series.
+        variable
+            Its name, where the text does not show it.
+        about
+            The point of expansion, 0 or "oo".
+        decimal
+            The decimal mark, "." or ",".
+        columns
+            Those of the powers and the coefficients, by name or from 1.
+
+        Returns
+        -------
+        Series
+            What the text says.
+
+        Warns
+        -----
+        SelfsimWarning
+            Where the text has a second, less likely reading.
+
+        Examples
+        --------
         >>> Series.parse(r"1 - \frac34 g + 105 g^2/32 + O(g^3)").coefficients
         (1, -3/4, 105/32)
         """
@@ -160,17 +198,40 @@ class Series(Operators):
     @classmethod
     def read(
         cls,
-        file: Any,
-        variable: Any = None,
+        file: str | os.PathLike[str] | IO[str] | IO[bytes],
+        variable: Name | None = None,
         *,
-        about: Any = None,
+        about: Scalar | None = None,
         decimal: str | None = None,
-        columns: Any = None,
+        columns: Sequence[str | int] | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> Series:
         r"""Read a path or an open file: any text that `parse` takes, or an xlsx workbook.
 
+        Parameters
+        ----------
+        file
+            A path or an open file.
+        variable, about, decimal, columns
+            As in `parse`.
+        encoding
+            The code page, if the file is neither UTF-8 nor marked.
+        sheet
+            The name of a sheet, if the workbook has several.
+
+        Returns
+        -------
+        Series
+            What the file says.
+
+        Warns
+        -----
+        SelfsimWarning
+            Where the file has a second, less likely reading.
+
+        Examples
+        --------
         >>> import io
         >>> Series.read(io.BytesIO(b"Power;Coefficient\r\n1;-0,75\r\n0;1"))
         Series('1 - 0.75*x + ...', variable='x')
@@ -179,9 +240,23 @@ class Series(Operators):
         return cls._from_terms(read_file(file, options, encoding, sheet))
 
     @classmethod
-    def from_expr(cls, expr: Any, variable: Any = None) -> Series:
+    def from_expr(cls, expr: Scalar, variable: Name | None = None) -> Series:
         """Read a sympy sum. Without O(...), mostly negative powers mean a series at large x.
 
+        Parameters
+        ----------
+        expr
+            The sum, perhaps with O(...).
+        variable
+            A name or a symbol, where the sum does not show it.
+
+        Returns
+        -------
+        Series
+            Its terms.
+
+        Examples
+        --------
         >>> x = sympy.Symbol("x")
         >>> Series.from_expr(sympy.cos(x).series(x, 0, 5), x).powers
         (0, 2, 4)
@@ -230,6 +305,18 @@ class Series(Operators):
     def truncate(self, terms: int) -> Series:
         """The first nonzero terms.
 
+        Parameters
+        ----------
+        terms
+            How many to keep.
+
+        Returns
+        -------
+        Series
+            It is known up to the first term that was dropped.
+
+        Examples
+        --------
         >>> print(Series([1, 0, 2, 3]).truncate(2))
         1 + 2*x**2 + O(x**3)
         """
@@ -240,9 +327,21 @@ class Series(Operators):
             self.from_pairs(pairs, self.about, Truncation(self._powers[terms], False))
         )
 
-    def split(self, *groups: Any) -> tuple[Series, ...]:
+    def split(self, *groups: Iterable[Scalar]) -> tuple[Series, ...]:
         """Part the terms into groups, each given by its powers, to be resummed apart (eq. 182).
 
+        Parameters
+        ----------
+        *groups
+            Lists that hold each power once.
+
+        Returns
+        -------
+        tuple of Series
+            One for each group.
+
+        Examples
+        --------
         >>> odd, even = Series([0, -1, 1, 2, 3]).split([1, 3], [2, 4])
         >>> print(odd)
         -x + 2*x**3 + ...
@@ -261,9 +360,21 @@ class Series(Operators):
             self.from_pairs(part, self.about, Truncation(part[-1][1], True)) for part in parts
         )
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Series:
+    def subs(self, values: Mapping[Name, Scalar] | None = None, /, **named: Scalar) -> Series:
         """Give parameters values, or replace them by formulas.
 
+        Parameters
+        ----------
+        values, **named
+            The replacements, by symbol or by name.
+
+        Returns
+        -------
+        Series
+            Without the terms that vanish.
+
+        Examples
+        --------
         >>> print(Series([1, "n + 2", "n"]).subs(n=-2))
         1 - 2*x**2 + ...
         """
@@ -316,13 +427,20 @@ class Series(Operators):
             raise InputError("cannot divide a series by zero")
         return self._derived(lambda count: expand(expr, known, count), self.about, *numbers)
 
-    def __pow__(self, other: Any) -> Series:
+    def __pow__(self, other: Scalar | Operators) -> Series:
         exponent = other if isinstance(other, Series) else exact_power(to_expr(other, "a power"))
         return super().__pow__(exponent)
 
     def reciprocal(self) -> Series:
         """The series of 1/f.
 
+        Returns
+        -------
+        Series
+            As many terms as follow from the known ones.
+
+        Examples
+        --------
         >>> print(Series([1, 1, 2]).reciprocal())
         1 - x - x**2 + ...
         """
@@ -331,6 +449,13 @@ class Series(Operators):
     def log(self) -> Series:
         """The series of log f. The series must start with a constant.
 
+        Returns
+        -------
+        Series
+            As many terms as follow from the known ones.
+
+        Examples
+        --------
         >>> print(Series([1, 1, 2]).log())
         x + 3*x**2/2 + ...
         """
@@ -339,22 +464,55 @@ class Series(Operators):
     def exp(self) -> Series:
         """The series of exp f. No term may grow towards the point of expansion.
 
+        Returns
+        -------
+        Series
+            As many terms as follow from the known ones.
+
+        Examples
+        --------
         >>> print(Series([0, 1, 2]).exp())
         1 + x + 5*x**2/2 + ...
         """
         return self._combined(sympy.exp)
 
-    def extract(self, prefactor: Any) -> Series:
+    def extract(self, prefactor: Scalar | Series) -> Series:
         """The series of f/prefactor, for resumming what is left of a known singularity.
 
+        Parameters
+        ----------
+        prefactor
+            A formula or a series.
+
+        Returns
+        -------
+        Series
+            The quotient.
+
+        Examples
+        --------
         >>> print(Series([1, 4, 10, 19]).extract("(1 - x)^-3"))
         1 + x + x**2 + ...
         """
         return self / prefactor
 
-    def change_variable(self, replacement: Any, variable: Any = None) -> Series:
+    def change_variable(self, replacement: Scalar, variable: Name | None = None) -> Series:
         """Put a formula in a new variable in place of the old one, and expand again.
 
+        Parameters
+        ----------
+        replacement
+            The old variable as a formula in the new one.
+        variable
+            The new variable, where the formula does not show it.
+
+        Returns
+        -------
+        Series
+            In the new variable.
+
+        Examples
+        --------
         >>> print(Series([1, 1, 1]).change_variable("y/(1 - y)"))
         1 + y + 2*y**2 + ...
         >>> Series([1, 2, 3]).change_variable("4/g^4").powers
@@ -383,6 +541,13 @@ class Series(Operators):
     def latex(self) -> str:
         r"""The series in LaTeX.
 
+        Returns
+        -------
+        str
+            For mathematics mode.
+
+        Examples
+        --------
         >>> print(Series([1, "-3/4"]).latex())
         1 - \frac{3}{4} x + \dots
         """

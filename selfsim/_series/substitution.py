@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._series.expand import expand, limit
 from selfsim._series.expansion import Expansion, Truncation

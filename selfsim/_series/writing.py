@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
 from selfsim._reading.terms import find_variable
 from selfsim._series.notation import PaperPrinter, TextPrinter, decimal_text

@@ -14,7 +14,7 @@ from itertools import accumulate, pairwise, repeat
 from operator import mul
 from typing import Any, NamedTuple
 
-from selfsim._base.entry import cached
+from selfsim._base import cached
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.fields import Vector
 from selfsim._numbers.polynomials import Ratio, value_at

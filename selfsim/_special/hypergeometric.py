@@ -11,8 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.entry import cached
-from selfsim._base.errors import InputError
+from selfsim._base import InputError, cached
 from selfsim._formula.formula import Builder
 from selfsim._formula.special_function import SpecialFunction
 from selfsim._kernels import precise

@@ -9,8 +9,7 @@ import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, note_doubt
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder

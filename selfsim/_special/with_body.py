@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
-from selfsim._base.entry import cached
+from selfsim._base import cached
 from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.special_function import SpecialFunction
 from selfsim._kernels import precise

@@ -12,8 +12,7 @@ from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.far_end import FarEndEstimate
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError
-from selfsim._base.version import VERSION
+from selfsim._base import VERSION, InputError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import (
     MatchValue,

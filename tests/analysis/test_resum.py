@@ -35,7 +35,7 @@ def test_the_partition_function():
     assert estimate.value == estimate.approximant(1)
 
 
-@pytest.mark.parametrize(("terms", "digits"), [(4, 2.1), (6, 3.4), (8, 4.8), (12, 6.6)])
+@pytest.mark.parametrize(("terms", "digits"), [(4, 2.85), (6, 4.5), (8, 6.0), (12, 7.45)])
 def test_the_corpus(terms, digits):
     tasks = score.make_tasks(PROBLEMS.values(), terms)
     summary = score.summarise("resum", terms, [score.attempt(resum, task) for task in tasks])

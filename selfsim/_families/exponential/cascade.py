@@ -1,14 +1,12 @@
 """The approximation cascade, from which the root and exponential forms follow (eqs. 2-7)."""
 
 import math
-from typing import Any
 
 import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, public
 from selfsim._controls.closed_forms import closed_form
 from selfsim._controls.solve import real_value
 from selfsim._families.exponential.controlled import free_symbol, read_control
@@ -20,8 +18,8 @@ from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.substitution import substitute
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.powers import sign_of
-from selfsim._series.arguments import to_interval
-from selfsim._series.series import Series, as_series
+from selfsim._series.arguments import Scalar, to_interval
+from selfsim._series.series import Series, SeriesLike, as_series
 from selfsim._special.implicit import Search, implicit_root
 
 
@@ -34,9 +32,23 @@ class Cascade:
     :math:`k` whose velocity is integrated for a time :math:`\tau`. The index k counts nonzero
     terms from 0, and `phi` is the symbol :math:`\varphi`.
 
-    `initial` is how many terms form the initial approximation (eq. 181 has two). Several terms
-    need not be monotonic, so `branch` is the interval of x on which they are inverted.
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    s
+        The power of the transform.
+    initial
+        How many terms form the initial approximation (eq. 181 has two).
+    branch
+        The interval of x on which several initial terms, which need not be monotonic, are inverted.
 
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 2-7 and 181.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> cascade = ss.Cascade("1 - 3/4 g", s=1)
     >>> cascade.velocity(1)
@@ -52,7 +64,12 @@ class Cascade:
     phi: Symbol
 
     def __init__(
-        self, series: Any, s: Any = 0, *, initial: int = 1, branch: Any = (0, math.inf)
+        self,
+        series: SeriesLike,
+        s: Scalar = 0,
+        *,
+        initial: int = 1,
+        branch: tuple[Scalar, Scalar] = (0, math.inf),
     ) -> None:
         self.series = as_series(series)
         self.s = read_control(s, self.series, "s")
@@ -72,6 +89,18 @@ class Cascade:
     def transform(self, k: int) -> Expr:
         """The algebraic transform P_k(x, s) (eq. 2).
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+
+        Returns
+        -------
+        sympy.Expr
+            A sum in x.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).transform(1)
         -3*g**2/4 + g
@@ -106,6 +135,13 @@ class Cascade:
     def expansion_function(self) -> Expr:
         """x as a function of phi (eq. 4).
 
+        Returns
+        -------
+        sympy.Expr
+            A formula in `phi`.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).expansion_function()
         varphi
@@ -124,6 +160,18 @@ class Cascade:
     def trajectory(self, k: int) -> Expr:
         """The point y_k(phi, s) of the cascade (eq. 5).
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+
+        Returns
+        -------
+        sympy.Expr
+            A formula in `phi`.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).trajectory(1)
         -3*varphi**2/4 + varphi
@@ -133,6 +181,18 @@ class Cascade:
     def velocity(self, k: int) -> Expr:
         """v_k = y_k - y_(k-1), as a function of phi (eq. 6).
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+
+        Returns
+        -------
+        sympy.Expr
+            A formula in `phi`.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).velocity(1)
         -3*varphi**2/4
@@ -142,15 +202,41 @@ class Cascade:
     def multiplier(self, k: int) -> Expr:
         """The local multiplier, dy_k/dphi (eq. 41). `ss.multiplier` gives its image in x.
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+
+        Returns
+        -------
+        sympy.Expr
+            A formula in `phi`.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).multiplier(1)
         1 - 3*varphi/2
         """
         return self.trajectory(k).diff(self.phi)
 
-    def evolution_integral(self, k: int, fixed_point: Any = "P", tau: Any = "tau") -> Expr:
+    def evolution_integral(self, k: int, fixed_point: Scalar = "P", tau: Scalar = "tau") -> Expr:
         """The equation for the fixed point P_k^* (eq. 7), with the integral left undone.
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+        fixed_point, tau
+            The upper limit of the integral, and the time.
+
+        Returns
+        -------
+        sympy.Eq
+            The integral, equal to tau.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).evolution_integral(1)
         Eq(Integral(-4/(3*varphi**2), (varphi, g, P)), tau)
@@ -159,9 +245,23 @@ class Cascade:
         integral = sympy.Integral(1 / self.velocity(k), (self.phi, self.transform(k - 1), end))
         return sympy.Eq(integral, time, evaluate=False)
 
-    def evolve(self, k: int, tau: Any = 1) -> Approximant:
+    def evolve(self, k: int, tau: Scalar = 1) -> Approximant:
         """Do the evolution integral and undo the transform (eqs. 10 and 181).
 
+        Parameters
+        ----------
+        k
+            The index of the last term, from 0.
+        tau
+            The time.
+
+        Returns
+        -------
+        Approximant
+            The fixed point, as a formula in x.
+
+        Examples
+        --------
         >>> import selfsim as ss
         >>> ss.Cascade("1 - 3/4 g", s=1).evolve(1, tau="t")
         1/(1 + 3*t*g/4)

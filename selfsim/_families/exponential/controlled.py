@@ -1,18 +1,20 @@
 """What the families with a control tau have in common."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MatchValue, MaximalStability, Problem, Rule, ThroughOrder
 from selfsim._controls.solve import insert
 from selfsim._formula.formula import Formula
 from selfsim._numbers.symbols import same_symbols, unused_name
-from selfsim._series.arguments import is_sequence, to_expr
+from selfsim._series.arguments import Scalar, is_sequence, to_expr
 from selfsim._series.series import Series
+
+ControlLike: TypeAlias = Scalar | Sequence[Scalar] | Rule | ThroughOrder
 
 
 def free_symbol(name: str, series: Series) -> Symbol:

@@ -9,9 +9,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.doubts import note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError, excerpt
+from selfsim._base import InputError, NoSolutionError, excerpt, note_doubt, public
 from selfsim._controls.record import Control
 from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.registry import Family, Method, register
@@ -22,9 +20,9 @@ from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.decimals import decimal_digits, exact, exact_power
 from selfsim._numbers.powers import compare_powers, sign_of
 from selfsim._numbers.symbols import same_symbols
-from selfsim._series.arguments import to_expr
-from selfsim._series.power_law import PowerLaw, as_power_law
-from selfsim._series.series import Series, as_series
+from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
+from selfsim._series.series import Series, SeriesLike, as_series
 from selfsim._special.sign_condition import SignCondition, reaches_limit
 
 MAX_ORDER = 5_000
@@ -143,20 +141,48 @@ def _controls(
 
 @public
 def crossover(
-    series: Any, limit: Any, order: int | None = None, *, next_power: Any = None
+    series: SeriesLike,
+    limit: LimitLike,
+    order: int | None = None,
+    *,
+    next_power: Scalar | None = None,
 ) -> Approximant:
     r"""A formula that follows the series at one end and a known law at the other (eqs. 29-31).
 
     .. math:: F^* = \left[F_k^{-\nu} + K^{-\nu} x^{-p\nu}\right]^{-1/\nu},
         \qquad \nu = \frac{\alpha_{k+1} - \alpha_0}{\alpha_0 - p}
 
-    :math:`F_k` is the tower of that `order`, and `limit` is a `PowerLaw` or text such as
-    "2*x^(1/3)". `next_power` is :math:`\alpha_{k+1}`; it defaults to the first unused power, or
-    repeats the last gap. A law with `at` puts a zero or singularity there instead (eq. 102).
-
     Where the tower would dominate the limit, NoSolutionError says so. If that depends on free
     parameters, the values at those parameters are nan, with a warning.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    limit
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". One with `at` puts a zero
+        or singularity there instead (eq. 102).
+    order
+        That of the tower :math:`F_k`; by default all terms are used.
+    next_power
+        :math:`\alpha_{k+1}`. By default it is the first unused power, or repeats the last gap.
+
+    Returns
+    -------
+    Approximant
+        The formula, with s, nu and tau in `controls`.
+
+    Warns
+    -----
+    SelfsimWarning
+        Where free parameters keep it from checking that the formula is real up to a finite point.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 28-31 and 102.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.crossover("1 + x + O(x^2)", ss.PowerLaw(1, -1))
     1/sqrt(exp(-2*x) + x**2)

@@ -15,7 +15,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._families.exponential.controlled import with_control
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.decimals import decimal_digits, exact

@@ -5,9 +5,9 @@ from typing import Any
 import sympy
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, excerpt
-from selfsim._families.exponential.controlled import read_control
+from selfsim._base import InputError, excerpt, public
+from selfsim._controls.rules import MaximalStability
+from selfsim._families.exponential.controlled import ControlLike, read_control
 from selfsim._families.exponential.root import a_priori_multiplier
 from selfsim._families.exponential.tower import MAX_ORDER, exponential
 from selfsim._families.selection import Selection, select
@@ -15,8 +15,8 @@ from selfsim._formula.calculus import derivative
 from selfsim._formula.composition import combine
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.powers import sign_of
-from selfsim._series.arguments import is_sequence
-from selfsim._series.series import as_series
+from selfsim._series.arguments import Scalar, is_sequence
+from selfsim._series.series import SeriesLike, as_series
 
 KINDS = ("approximant", "fixed-control", "tower", "a-priori")
 
@@ -39,13 +39,13 @@ def _a_priori(terms: Selection, s: Any) -> Formula:
 
 @public
 def multiplier(
-    series: Any,
+    series: SeriesLike,
     order: int | None = None,
     *,
     head: int = 0,
-    control: Any = 1,
+    control: ControlLike = 1,
     kind: str = "approximant",
-    s: Any = None,
+    s: Scalar | MaximalStability | None = None,
 ) -> Approximant:
     r"""A multiplier as a formula in x. A modulus below 1 means local stability, not convergence.
 
@@ -58,6 +58,26 @@ def multiplier(
     - "a-priori": of the transformed sums, over order 0 (eq. 42; eq. 43 if `s` is a function of x).
       By default s is infinite (eq. 187).
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order, head, control, s
+        As in `exponential`.
+    kind
+        One of the four above.
+
+    Returns
+    -------
+    Approximant
+        The multiplier.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 41-50.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.multiplier([1, -2, 3], kind="a-priori")
     1 - 2*x + 3*x**2

@@ -1,25 +1,28 @@
 """The root step at finite s (eqs. 8-10 and 29)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError
+from selfsim._base import InputError, public
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability
-from selfsim._families.exponential.controlled import free_symbol, read_control, with_control
+from selfsim._families.exponential.controlled import (
+    ControlLike,
+    free_symbol,
+    read_control,
+    with_control,
+)
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
-from selfsim._formula.composition import as_formula
+from selfsim._formula.composition import Operand, as_formula
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.powers import sign_of
-from selfsim._series.arguments import is_sequence
-from selfsim._series.series import Series, as_series
+from selfsim._series.arguments import Scalar, is_sequence
+from selfsim._series.series import Series, SeriesLike, as_series
 
 MAX_ORDER = 500
 
@@ -57,24 +60,48 @@ def _step(terms: Selection, order: int, inner: Expr, s: Expr, tau: Expr, builder
 
 @public
 def root(
-    series: Any,
+    series: SeriesLike,
     order: int | None = None,
     *,
-    s: Any,
+    s: Scalar | MaximalStability | Sequence[Scalar | MaximalStability],
     head: int = 0,
-    control: Any = 1,
-    around: Any = None,
+    control: ControlLike = 1,
+    around: Operand | None = None,
 ) -> Approximant:
     r"""The root approximant at finite s (eq. 10).
 
     .. math:: p_k^* = \left[p_{k-1}^{-\nu} - \frac{\nu a_k \tau}{a_0^{1+\nu}} x^{s\nu}
         \right]^{-1/\nu}, \qquad \nu = \frac{\alpha_k - \alpha_0}{s + \alpha_0}
 
-    `s` is a number, a formula or `MaximalStability`; infinity gives eq. 11. :math:`p_{k-1}` is the
-    sum of the earlier terms, or `around`, an approximant or formula for them (eq. 29). A sequence
-    with one s for each order nests the steps, each around the one before. `control` is tau, as in
-    `exponential`. The bracket can turn negative, and past that point there is no real value.
+    The bracket can turn negative, and past that point there is no real value.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        How many nonzero terms are used after the first; by default all.
+    s
+        A number, formula or `MaximalStability`; infinity gives eq. 11. A sequence with one s for
+        each order nests the steps, each around the one before.
+    head
+        How many leading terms stay outside.
+    control
+        The innermost tau, a sequence with one tau a level, or a rule.
+    around
+        An approximant or formula in place of :math:`p_{k-1}`, the sum of the earlier terms.
+
+    Returns
+    -------
+    Approximant
+        The root, with any solved control in `controls`.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 8-11 and 29.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.root("f(J) = J + 2 L J^2", s=0)  # eq. 71
     J/(1 - 2*L*J)
@@ -86,7 +113,7 @@ def root(
         item
         if isinstance(item, MaximalStability)
         else read_control(item, series, "s", infinite=True)
-        for item in (s if nested else [s])
+        for item in (s if is_sequence(s) else [s])
     ]
     if nested and (len(given) != terms.order or around is not None):
         raise InputError(f"nested steps need {terms.order} values of s, and take no around")

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
-from selfsim._base.doubts import collected_doubts, note_doubt
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError, NoSolutionError
+from selfsim._base import InputError, NoSolutionError, collected_doubts, note_doubt, public
+from selfsim._families.exponential.controlled import ControlLike
 from selfsim._families.exponential.log_periodic import has_ties
 from selfsim._families.exponential.multipliers import bare_tower
 from selfsim._families.exponential.tower import MAX_ORDER, exponential
@@ -25,8 +24,8 @@ from selfsim._numbers.decimals import exact
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.powers import sign_of
 from selfsim._output.tables import html_table, text_table
-from selfsim._series.arguments import is_sequence, to_expr
-from selfsim._series.series import Series, as_series
+from selfsim._series.arguments import Scalar, is_sequence, to_expr
+from selfsim._series.series import Series, SeriesLike, as_series
 
 DISAGREEMENT = 0.05
 _MAX_ROWS = 10  # for each head: the first order and the last ones
@@ -198,15 +197,48 @@ def tabulate(
 
 @public
 def stability(
-    series: Any, at: Any, *, order: int | None = None, head: int | None = None, control: Any = 1
+    series: SeriesLike,
+    at: Scalar,
+    *,
+    order: int | None = None,
+    head: int | None = None,
+    control: ControlLike = 1,
 ) -> StabilityTable:
     r"""Tabulate the towers at a point, for heads 0 and 1 or a given one, and recommend one.
 
     An order is locally stable if its multiplier has :math:`|m_k^*| < 1` (eq. 50). That does not
     prove convergence: stable orders can settle into a cycle. So the recommendation is the stable
-    order that moved least from the one before. It warns if the last two orders differ by over 5%,
-    or if the terms have one sign and do not shrink.
+    order that moved least from the one before.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    at
+        The point.
+    order
+        The highest order in the table.
+    head
+        The one head to try; by default 0 and 1.
+    control
+        The innermost tau, or a rule.
+
+    Returns
+    -------
+    StabilityTable
+        The rows, and the recommended tower.
+
+    Warns
+    -----
+    SelfsimWarning
+        If the last two orders differ by over 5%, or the terms have one sign and do not shrink.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 49 and 50.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> ss.stability([1, "-4/9", 0.08, -0.009319], at=1, head=0)  # eqs. 115-117
     head  order      value  multiplier  eq. 49  verdict

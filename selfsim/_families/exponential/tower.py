@@ -9,17 +9,22 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base.entry import public
-from selfsim._base.errors import InputError
+from selfsim._base import InputError, public
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability, MinimalDifference, ThroughOrder
-from selfsim._families.exponential.controlled import free_symbol, read_control, with_control
+from selfsim._families.exponential.controlled import (
+    ControlLike,
+    free_symbol,
+    read_control,
+    with_control,
+)
 from selfsim._families.exponential.log_periodic import has_ties, log_periodic
 from selfsim._families.exponential.through_order import fit_tower, through_order
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
-from selfsim._series.series import as_series
+from selfsim._series.arguments import Scalar
+from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 5_000
 
@@ -65,12 +70,12 @@ def _rooted(terms: Selection, s: Any, taus: Sequence[Expr]) -> Formula:
 
 @public
 def exponential(
-    series: Any,
+    series: SeriesLike,
     order: int | None = None,
     *,
     head: int = 0,
-    control: Any = 1,
-    s: Any = None,
+    control: ControlLike = 1,
+    s: Scalar | MaximalStability | None = None,
     nested: bool = True,
 ) -> Approximant:
     r"""The self-similar exponential approximant (eq. 18).
@@ -78,17 +83,44 @@ def exponential(
     .. math:: F_k = a_0 x^{\alpha_0} \exp(b_1 x^{\beta_1} \exp(b_2 x^{\beta_2} \cdots))
 
     Here :math:`b_k = \tau_k a_k/a_{k-1}` and :math:`\beta_k = \alpha_k - \alpha_{k-1}`, over the
-    nonzero terms. `order` counts the exponentials, and the first `head` terms stay outside.
-    `control` is the innermost tau, a sequence with one tau a level, or a rule.
-
-    With `s`, a number, formula or `MaximalStability`, the innermost :math:`\exp(z\tau)` becomes
-    the root :math:`(1 - z\tau/s)^{-s}` (eq. 145). `nested=False` puts all the corrections in one
-    exponential (eq. 87). Complex powers are ordered by their real parts, and conjugate pairs give
+    nonzero terms. Complex powers are ordered by their real parts, and conjugate pairs give
     a real formula.
 
     With tau = 1 a tower matches only the first two terms of the series. It suits alternating
     series, and overflows on growing terms of one sign.
 
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    order
+        The number of exponentials; by default all terms are used.
+    head
+        How many leading terms stay outside.
+    control
+        The innermost tau, a sequence with one tau a level, or a rule.
+    s
+        A number, formula or `MaximalStability`. The innermost :math:`\exp(z\tau)` then becomes
+        the root :math:`(1 - z\tau/s)^{-s}` (eq. 145).
+    nested
+        False puts all the corrections in one exponential (eq. 87).
+
+    Returns
+    -------
+    Approximant
+        The tower, with any solved control in `controls`.
+
+    Warns
+    -----
+    SelfsimWarning
+        Where a rule has no root, and takes a minimum instead.
+
+    References
+    ----------
+    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, eqs. 18-26.
+
+    Examples
+    --------
     >>> import selfsim as ss
     >>> f = ss.exponential("1 - 3/4 g + 105/32 g^2", control=ss.MinimalDifference())
     >>> print(f"{f(1):.4f}")  # the true value is 0.7721
@@ -103,7 +135,7 @@ def exponential(
         s = read_control(s, series, "s", infinite=True)
         if s == 0:
             raise InputError("s must not be 0: the root (1 - z/s)^-s has no such level")
-        s = None if s.is_infinite else s
+        s = None if s in (sympy.oo, -sympy.oo) else s
     if (s is not None) + (not nested) + has_ties(series) > 1:
         raise InputError("s, nested=False and log-periodic terms do not combine; use one of them")
     if has_ties(series):

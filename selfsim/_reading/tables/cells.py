@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sympy import Expr
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._reading.text.statement import parse_expression
 from selfsim._reading.text.tokens import SIGNS
 

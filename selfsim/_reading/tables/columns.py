@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, S
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.tables.cells import Cell, decimal_mark, is_numeric, spelling, value_of

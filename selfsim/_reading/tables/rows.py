@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.tables.cells import Cell, is_numeric
 from selfsim._reading.tables.headers import find_header, names_powers
@@ -13,7 +13,7 @@ Cells = list[Cell]
 _COMMENT = re.compile(r"\s*[\"']?(?:#|%|!|//)")
 _RULE = re.compile(r"[-=_+|:*\s]{3,}|\s*(?:\.\.\.|…)\s*|[\s,;\"\x1a]*")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_SAMPLE = 200
+_SAMPLE = 200  # lines, from which the layout of the whole is decided
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
@@ -105,6 +105,23 @@ def _is_one_column(lines: list[tuple[int, str]], decimal: str | None) -> bool:
     )
 
 
+def _is_wrapped_list(lines: list[tuple[int, str]]) -> bool:
+    """Whether every line but the last ends in a comma, with no header above."""
+    *ends, last = (line.rstrip().endswith(",") for _, line in lines)
+    return bool(ends) and all(ends) and not last and find_header(_split(lines[:1], ",")) is None
+
+
+def _has_names(rows: list[Cells]) -> bool:
+    """Whether, split in this way, the columns or the rows have names."""
+    header, last = find_header(rows), rows[-1]
+    if header and len(rows) == 1 and header.coefficient and any(map(names_powers, last)):
+        return True  # a header with no data is no list of symbols
+    runs_along_rows = len(rows) < 5 and len(last) > 2 and is_numeric(last[1].text)
+    if runs_along_rows and find_header([[row[0] for row in rows]]):
+        return True
+    return bool(header and min(len(rows[header.row]), len(last)) > 1 and header.row < len(rows) - 1)
+
+
 def split_table(text: str, decimal: str | None, forced: bool) -> tuple[list[Cells], str] | None:
     """The rows and their delimiter, or None if the text is no table."""
     lines = _lines(text)
@@ -112,60 +129,32 @@ def split_table(text: str, decimal: str | None, forced: bool) -> tuple[list[Cell
         raise InputError(
             f"the text is past the limit of {MAX_TERMS:,} terms, with {len(lines):,} lines"
         )
-    delimiters = _DELIMITERS
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1])):  # Excel's first line
-        delimiters, lines = (declared[1],), lines[1:]  # type: ignore[assignment]
+    # Take off what programs put around a table: Excel's first line, and numpy's brackets.
+    delimiters: tuple[str, ...] = _DELIMITERS
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1])):
+        delimiters, lines = (declared[1],), lines[1:]
     if len(lines) == 1 and (array := re.fullmatch(r"\s*\[([^\[\],]*)\]\s*", lines[0][1])):
-        lines = [(lines[0][0], array[1])]  # as numpy prints
-    sample = lines[:_SAMPLE]
-    if not sample or (
-        len(lines) > 1
-        and all(line.rstrip().endswith(",") for _, line in lines[:-1])
-        and not lines[-1][1].rstrip().endswith(",")
-        and find_header(_split(sample[:1], ",")) is None
-    ):
-        return None  # a list that is wrapped over lines
+        lines = [(lines[0][0], array[1])]
+    if not (sample := lines[:_SAMPLE]) or _is_wrapped_list(lines):
+        return None
+    # Names are the surest sign of a table, so a delimiter that shows them wins.
     trials = [(d, _split(sample, d)) for d in delimiters if any(d in line for _, line in sample)]
     for delimiter, rows in trials:
-        header = find_header(rows)
-        if header and len(rows) == 1 and header.coefficient and any(map(names_powers, rows[0])):
-            return rows, delimiter  # a header with no data is no list of symbols
-        if (
-            len(rows) < 5
-            and len(rows[-1]) > 2
-            and is_numeric(rows[-1][1].text)
-            and find_header([[r[0] for r in rows]])
-        ):
-            return rows, delimiter  # it runs along its rows
-        if (
-            header
-            and len(rows[header.row]) > 1
-            and len(rows[-1]) > 1
-            and rows[-1] is not rows[header.row]
-        ):
+        if _has_names(rows):
             return _split(lines, delimiter), delimiter
+    # Next comes a delimiter that parts most lines into numbers, unless one line is a list or sum.
     whole = [[Cell(line.strip(), number, 1)] for number, line in lines]
     for delimiter, rows in trials:
-        wide = sum(len([cell for cell in row if cell.text]) > 1 for row in rows)
-        single_line_formula = len(rows) == 1 and (
-            delimiter == ","
-            or (delimiter == " " and ", " in lines[0][1])
-            or not all(is_numeric(c.text) for c in rows[0] if c.text)
-        )
-        if (
-            wide * 2 >= len(rows) - 1
-            and wide
-            and (forced or _numeric_share(rows) > 0.5)
-            and not single_line_formula
-        ):
+        parted = sum(len([cell for cell in row if cell.text]) > 1 for row in rows)
+        is_list = delimiter == "," or (delimiter == " " and ", " in lines[0][1])
+        if len(rows) == 1 and (is_list or not all(is_numeric(c.text) for c in rows[0] if c.text)):
+            continue
+        if parted and 2 * parted >= len(rows) - 1 and (forced or _numeric_share(rows) > 0.5):
             if delimiter == "," and _is_one_column(lines, decimal):
                 return whole, ";"
             return _split(lines, delimiter), delimiter
-    signed = all(re.match(r"\s*[-+]\s", line) for _, line in sample[1:])
-    if (
-        len(lines) > 1
-        and not signed
-        and (find_header(whole[:_SAMPLE]) or _numeric_share(whole[:_SAMPLE]) > 0.5)
-    ):
+    # Last comes a single column, unless signs join its lines into a sum.
+    is_sum = all(re.match(r"\s*[-+]\s", line) for _, line in sample[1:])
+    if not is_sum and (find_header(whole[:_SAMPLE]) or _numeric_share(whole[:_SAMPLE]) > 0.5):
         return whole, ";" if _is_one_column(lines, decimal) else "\t"
     return None

@@ -8,7 +8,7 @@ from decimal import Decimal
 import sympy
 from sympy import Expr
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import DOUBLE_DIGITS, NOT_FINITE, exact
 from selfsim._numbers.limits import MAX_DIGITS, MAX_POWER
 

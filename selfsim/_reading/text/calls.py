@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._reading.text import arithmetic
 
 

@@ -7,8 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.doubts import note_doubt
-from selfsim._base.errors import InputError
+from selfsim._base import InputError, note_doubt
 from selfsim._numbers.limits import MAX_FACTORS, MAX_NESTING, MAX_TERMS
 from selfsim._numbers.symbols import GREEK, GREEK_NAMES
 from selfsim._reading.text import arithmetic, calls

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base.errors import InputError, excerpt
+from selfsim._base import InputError, excerpt
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 from selfsim._reading.text.parser import CLOSERS, Parser

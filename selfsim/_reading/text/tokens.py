@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from selfsim._base.errors import InputError
+from selfsim._base import InputError
 from selfsim._numbers.limits import MAX_TOKENS
 
 _DIGITS = r"[0-9]+(?:\\\n[0-9]+)*"  # both systems break long numbers with a backslash
