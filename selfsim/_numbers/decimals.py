@@ -1,5 +1,6 @@
 """Decimals, and the exact numbers that they stand for."""
 
+import math
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -75,3 +76,11 @@ def as_decimal(expr: Expr, digits: int | None) -> Expr:
     if expr.is_Pow:
         return as_decimal(expr.base, digits) ** expr.exp
     return expr
+
+
+def log_size(number: Expr) -> float:
+    """log10 of the size of a nonzero number, however far outside the range of floats."""
+    value = (
+        number if number.is_Rational else Rational(number if number.is_Float else number.evalf())
+    )
+    return math.log10(abs(value.p)) - math.log10(value.q)

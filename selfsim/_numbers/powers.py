@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -60,3 +62,9 @@ def common_step(gaps: Sequence[Expr]) -> tuple[Expr, list[int]] | None:
         return None
     scale = math.lcm(*(ratio.q for ratio in ratios))
     return gaps[0] / scale, [int(ratio * scale) for ratio in ratios]
+
+
+def uneven_start(powers: Sequence[Any], more: int = 0) -> int:
+    """How many terms come before the powers are evenly spaced, and `more`."""
+    gaps = [after - before for before, after in pairwise(powers)]
+    return more + max((n + 1 for n, gap in enumerate(gaps) if gap != gaps[-1]), default=0)

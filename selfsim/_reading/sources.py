@@ -20,7 +20,7 @@ from selfsim._reading.precision import written_precisions
 from selfsim._reading.tables.cells import is_numeric
 from selfsim._reading.tables.columns import Columns, read_table
 from selfsim._reading.tables.rows import Cells, split_table
-from selfsim._reading.terms import Terms, collect, find_variable, trend
+from selfsim._reading.terms import Terms, collect, find_variable, trend, with_deviations
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 from selfsim._reading.text.pasted import mended
@@ -197,6 +197,18 @@ def _with_plain_lines(text: str) -> str:
 
 def read_text(text: str, options: Options) -> Terms:
     """The terms of a sum, a list, a table or JSON."""
+    return with_deviations(lambda texts: _from_text(texts[0], options), [text])
+
+
+def _from_sheet(rows: Sequence[Cells], options: Options) -> Terms:
+    def read(texts: Sequence[str]) -> Terms:
+        each = iter(texts)
+        return _from_rows([[c._replace(text=next(each)) for c in row] for row in rows], "", options)
+
+    return with_deviations(read, [cell.text for row in rows for cell in row])
+
+
+def _from_text(text: str, options: Options) -> Terms:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"the text is past the limit of {MAX_CHARACTERS:,} characters")
     text = _with_plain_lines(text)
@@ -220,7 +232,7 @@ def read_file(source: Any, options: Options, encoding: str | None, sheet: str | 
     if isinstance(content, str):
         return read_text(content, options)
     if content.startswith(b"PK\x03\x04"):
-        return _from_rows(files.spreadsheet_rows(content, sheet), "", options)
+        return _from_sheet(files.spreadsheet_rows(content, sheet), options)
     text, guessed = files.decode(content, encoding)
     advice = "the file is not UTF-8, so name its code page with encoding=... (--encoding)"
     try:

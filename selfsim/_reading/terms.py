@@ -1,8 +1,8 @@
 """Collect a sum into coefficients and powers, and find its variable and direction."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
 from itertools import pairwise
 from typing import Any
@@ -10,12 +10,18 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, excerpt, note_doubt
+from selfsim._base import InputError, collected_doubts, excerpt, note_doubt
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
 from selfsim._numbers.symbols import to_symbol
-from selfsim._reading.precision import Precisions
+from selfsim._reading.precision import (
+    Deviations,
+    Precisions,
+    change_between,
+    new_source,
+    with_stated_moved,
+)
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 
@@ -34,6 +40,7 @@ class Terms:
     direction: int  # 1 where the powers increase, -1 where they decrease
     remainder: Expr | None = None
     precisions: Precisions = field(default_factory=dict)
+    deviations: Deviations = field(default_factory=dict)
 
 
 def _merged(monomials: list[Monomial]) -> list[Monomial]:
@@ -240,3 +247,14 @@ def read_expr(expr: Expr, variable: Any = None) -> Terms:
     x = find_variable(terms, variable)
     terms = [t.xreplace({s: x for s in t.free_symbols if s.name == x.name}) for t in terms]
     return collect(terms, x, ordered=False, direction=direction)
+
+
+def with_deviations(read: Callable[[Any], Terms], texts: Sequence[Any]) -> Terms:
+    """Read again with each stated uncertainty added, so that it passes through any arithmetic."""
+    terms, changes, (copies, at_once) = read(texts), [], with_stated_moved(texts)
+    for moved in copies:
+        with collected_doubts():  # the same as the first time
+            changes.append(change_between(terms, read(moved)))
+    if at_once:  # so each coefficient counts as uncertain on its own
+        changes = [{power: change} for power, change in changes[0].items()]
+    return replace(terms, deviations={new_source(): change for change in changes})

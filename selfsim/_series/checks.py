@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import islice, pairwise
 from typing import Any
 
@@ -16,7 +17,7 @@ from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers
 from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.precision import written_precisions
-from selfsim._reading.terms import Terms
+from selfsim._reading.terms import Terms, with_deviations
 from selfsim._series.arguments import is_sequence, to_exprs
 
 
@@ -40,9 +41,15 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
         coefficients = coefficients.coefficients[::-1]
     elif hasattr(coefficients, "convert") and hasattr(coefficients, "coef"):  # numpy.polynomial
         coefficients = coefficients.convert(kind=np.polynomial.Polynomial).coef
-    coefficients = (
-        list(islice(coefficients, MAX_TERMS + 1)) if is_sequence(coefficients) else coefficients
+    if not is_sequence(coefficients):
+        return _listed(powers, variable, coefficients)  # which refuses it
+    powers = list(islice(powers, MAX_TERMS + 1)) if is_sequence(powers) else powers
+    return with_deviations(
+        partial(_listed, powers, variable), list(islice(coefficients, MAX_TERMS + 1))
     )
+
+
+def _listed(powers: Any, variable: Any, coefficients: Any) -> Terms:
     values = to_exprs(coefficients, "coefficient")
     if not values:
         raise InputError("the series has no terms; give at least one coefficient")

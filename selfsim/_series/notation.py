@@ -154,7 +154,8 @@ class TextPrinter(_SeriesOrder, StrPrinter):
         return super()._print_Pow(power, power.base == self.variable and power.exp == -sympy.S.Half)
 
     def _print_Relational(self, equation: Expr) -> str:
-        return f"{self._print(equation.lhs)} = {self._print(equation.rhs)}"
+        sign = "=" if equation.is_Equality else equation.rel_op
+        return f"{self._print(equation.lhs)} {sign} {self._print(equation.rhs)}"
 
     def _print_Mul(self, product: Expr) -> str:
         number, above, below = self.split(product)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from functools import cmp_to_key, partial
 from typing import IO, Any, TypeAlias
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, excerpt, public
+from selfsim._base import InputError, excerpt, note_doubt, public
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
+from selfsim._numbers.powers import compare_powers
 from selfsim._numbers.symbols import Name, same_symbols
-from selfsim._reading.precision import Precisions
+from selfsim._reading.precision import Deviations, Precisions
 from selfsim._reading.sources import Options, read_file, read_text
 from selfsim._reading.terms import Terms, read_expr
 from selfsim._series.arguments import Scalar, is_sequence, reading_options, to_expr, to_exprs
@@ -22,9 +23,11 @@ from selfsim._series.assignments import assignments, new_variable, resolve
 from selfsim._series.checks import direction_of, is_zero, listed_terms
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion, Truncation
+from selfsim._series.noise import noisy_terms
 from selfsim._series.normal_form import normal_form
 from selfsim._series.operators import Operators
 from selfsim._series.point import ExpansionPoint
+from selfsim._series.propagation import propagated
 from selfsim._series.substitution import in_new_variable, with_values
 from selfsim._series.writing import as_latex, as_printed, as_terms, as_text
 
@@ -60,6 +63,7 @@ class Series(Operators):
     about: ExpansionPoint
     truncation: Truncation
     precisions: Precisions
+    deviations: Deviations = {}  # noqa: RUF012 (never changed; format 1 has none)
 
     __array_ufunc__ = None  # numpy scalars then defer to the reflected operators
 
@@ -94,7 +98,7 @@ class Series(Operators):
             pairs = [(same_symbols(c, own), same_symbols(p, own)) for c, p in pairs]
         self._coefficients = tuple(c for c, _ in pairs)
         self._powers = tuple(p for _, p in pairs)
-        self.precisions = terms.precisions
+        self.precisions, self.deviations = terms.precisions, terms.deviations
         self.about = ExpansionPoint(terms.variable, terms.base, terms.direction)
         if terms.remainder is None:
             self.truncation = Truncation(terms.powers[-1], True)
@@ -122,10 +126,24 @@ class Series(Operators):
             Terms(coefficients, powers, about.variable, about.base, about.direction, remainder)
         )
 
-    def _passing_precision(self, derived: Series) -> Series:
-        """A series made from this one is known no better."""
-        derived.precisions = self.precisions
-        return derived
+    def _part(
+        self, pairs: Sequence[tuple[Expr, Expr]], end: Truncation, kept: Callable[[Expr], bool]
+    ) -> Series:
+        """Some of the terms, known as well as they were at the powers that are `kept`."""
+        part = self.from_pairs(pairs, self.about, end)
+        changes = {k: {p: c for p, c in d.items() if kept(p)} for k, d in self.deviations.items()}
+        part.precisions, part.deviations = self.precisions, {k: d for k, d in changes.items() if d}
+        return part
+
+    def moved(self, change: Mapping[Expr, Expr]) -> Series:
+        """With these amounts added to the coefficients of these powers, and no uncertainty.
+
+        :meta private:
+        """
+        terms = dict(zip(self._powers, self._coefficients, strict=True))
+        terms |= {power: exact(terms.get(power, S.Zero)) + size for power, size in change.items()}
+        powers = sorted(terms, key=cmp_to_key(compare_powers))[:: self.about.direction]
+        return self.from_pairs([(terms[p], p) for p in powers], self.about, self.truncation)
 
     @classmethod
     def from_expansion(
@@ -323,9 +341,18 @@ class Series(Operators):
         if whole_number(terms, "terms", least=1) >= len(self):
             return self
         pairs = list(zip(self._coefficients[:terms], self._powers, strict=False))
-        return self._passing_precision(
-            self.from_pairs(pairs, self.about, Truncation(self._powers[terms], False))
-        )
+        end, direction = Truncation(self._powers[terms], False), self.about.direction
+        return self._part(pairs, end, lambda power: compare_powers(end.power, power) == direction)
+
+    def without(self, indices: Container[int]) -> Series:
+        """With zeros in place of these terms.
+
+        :meta private:
+        """
+        pairs = enumerate(zip(self._coefficients, self._powers, strict=True))
+        kept = [pair for n, pair in pairs if n not in indices]
+        dropped = set(self._powers) - {power for _, power in kept}
+        return self._part(kept, self.truncation, lambda power: power not in dropped)
 
     def split(self, *groups: Iterable[Scalar]) -> tuple[Series, ...]:
         """Part the terms into groups, each given by its powers, to be resummed apart (eq. 182).
@@ -357,7 +384,8 @@ class Series(Operators):
         pairs = list(zip(self._coefficients, self._powers, strict=True))
         parts = [[pair for pair in pairs if pair[1] in group] for group in chosen]
         return tuple(
-            self.from_pairs(part, self.about, Truncation(part[-1][1], True)) for part in parts
+            self._part(part, Truncation(part[-1][1], True), group.__contains__)
+            for part, group in zip(parts, chosen, strict=True)
         )
 
     def subs(self, values: Mapping[Name, Scalar] | None = None, /, **named: Scalar) -> Series:
@@ -378,7 +406,15 @@ class Series(Operators):
         >>> print(Series([1, "n + 2", "n"]).subs(n=-2))
         1 - 2*x**2 + ...
         """
-        mapping = resolve(assignments(values, named), self.parameters)
+        given = assignments(values, named)
+        return propagated(
+            lambda s, *new: s._with_values(dict(zip(given, new, strict=True))),
+            self,
+            *given.values(),
+        )
+
+    def _with_values(self, given: Mapping[Any, Any]) -> Series:
+        mapping = resolve(given, self.parameters)
         replaced = partial(with_values, mapping=mapping)
         powers = [exact_power(replaced(power)) for power in self._powers]
         if len(powers) > 1 and direction_of(powers) != self.about.direction:
@@ -386,7 +422,7 @@ class Series(Operators):
         about = ExpansionPoint(self.variable, replaced(self.about.base), self.about.direction)
         end = Truncation(exact_power(replaced(self.truncation.power)), self.truncation.inclusive)
         pairs = list(zip(map(replaced, self._coefficients), powers, strict=True))
-        return self._passing_precision(self.from_pairs(pairs, about, end))
+        return self.from_pairs(pairs, about, end)
 
     def _expansion(self) -> Expansion:
         sign = self.about.direction
@@ -402,9 +438,12 @@ class Series(Operators):
             )
         result = expand_until(attempt, len(self) + 8, lambda _: False)
         digits = decimal_digits([*self._coefficients, *others])
-        return self._passing_precision(self.from_expansion(result, about, digits))
+        return self.from_expansion(result, about, digits)
 
     def _combined(self, function: Callable[..., Any], *others: Any) -> Series:
+        return propagated(lambda series, *rest: series._applied(function, *rest), self, *others)
+
+    def _applied(self, function: Callable[..., Any], *others: Any) -> Series:
         own = sympy.Dummy()
         known = {own: self._expansion(), self.variable: self.about.expansion_of_variable()}
         operands, numbers = [], []
@@ -518,6 +557,9 @@ class Series(Operators):
         >>> Series([1, 2, 3]).change_variable("4/g^4").powers
         (0, -4, -8)
         """
+        return propagated(Series._in_variable, self, replacement, variable)
+
+    def _in_variable(self, replacement: Scalar, variable: Name | None) -> Series:
         formula, new = new_variable(replacement, variable, self.variable, self.parameters)
         attempt, about = in_new_variable(self._expansion(), self.about, formula, new)
         return self._derived(attempt, about, formula)
@@ -569,4 +611,11 @@ def as_series(source: Any) -> Series:
     series = source if isinstance(source, Series) else Series(source)
     if not len(series):
         raise InputError("the series has no nonzero term, so there is nothing to sum")
+    if noisy := noisy_terms(series.coefficients, series.powers):
+        terms = ", ".join(str(series.powers[n]) for n in noisy)
+        note_doubt(
+            f"rounding noise is taken as 0 in the coefficients of the powers [{excerpt(terms)}]; "
+            "to keep such a term, give it as a fraction"
+        )
+        return series.without(noisy)
     return series

@@ -4,14 +4,15 @@ from decimal import Decimal
 
 import sympy
 from mpmath import libmp
-from sympy import Expr
+from sympy import Expr, Rational
 
 from selfsim._numbers.decimals import exact, typed_decimal
 from selfsim._reading.precision import Precisions, significant
 from selfsim._series.series import Series
 
 _SHORT = 0.01  # the half unit of a decimal with one or two digits is above this
-_DOUBLE = 1e-13
+_DOUBLE = 1e-13  # a half unit below this is the rounding of a double
+_SLIGHT, _INVISIBLE = 1e-14, 1e-30  # relative changes of a coefficient
 
 
 def _half_unit(number: Expr, written: Precisions, derived: float) -> float:
@@ -31,11 +32,13 @@ def _half_unit(number: Expr, written: Precisions, derived: float) -> float:
     return max(derived, 0.5 * 10.0 ** max(-held, -300))
 
 
-def relative_errors(series: Series) -> list[float]:
+def _rounding(series: Series) -> list[float]:
     """Half a unit in the last place of each decimal, relative to its coefficient."""
     written = series.precisions
+    if series.deviations:  # stated uncertainties then have their own account
+        written = {k: (0.0 if stated else e, stated) for k, (e, stated) in written.items()}
     # A number computed from decimals is no better than those, unless all were full doubles.
-    units = [error for error, _ in written.values() if error < _SHORT]
+    units = [error for error, _ in written.values() if 0 < error < _SHORT]
     derived = max(units) if units and min(units) > _DOUBLE else 0.0
     numbers = {number for value in series.coefficients for number in value.atoms(sympy.Float)}
     halves = {number: _half_unit(number, written, derived) for number in numbers}
@@ -54,3 +57,41 @@ def relative_errors(series: Series) -> list[float]:
             error += float(abs(exact(moved) / exact(coefficient) - 1).evalf(5))
         errors.append(error)
     return errors
+
+
+def perturbations(series: Series) -> list[dict[Expr, Expr]]:
+    """The independent ways in which the coefficients may be off: changes, by power."""
+    stated = [dict(change) for change in series.deviations.values()]
+    rounded = []
+    for power, value, error in zip(
+        series.powers, series.coefficients, _rounding(series), strict=True
+    ):
+        size = exact(value) * Rational(error)
+        # A stated uncertainty includes the rounding, unless that is plainly larger.
+        if abs(size) > 1.5 * sum(abs(change.get(power, 0)) for change in stated):
+            rounded.append({power: size})
+    return stated + rounded
+
+
+def relative_errors(series: Series) -> list[float]:
+    """How far each coefficient may be off in all, relative to itself."""
+    changes = perturbations(series)
+    return [
+        float(sum(abs(change.get(power, 0) / exact(value)) for change in changes))
+        for power, value in zip(series.powers, series.coefficients, strict=True)
+    ]
+
+
+def perturbations_that_matter(series: Series) -> list[dict[Expr, Expr]]:
+    """The same, but the mere rounding of doubles in two trials, and none that no double shows."""
+    sizes = dict(zip(series.powers, map(exact, series.coefficients), strict=True))
+    large, slight = [], list[tuple[Expr, Expr]]()
+    for change in perturbations(series):
+        share = max((abs(c / sizes[p]) if p in sizes else 1 for p, c in change.items()), default=0)
+        if share > _SLIGHT:
+            large.append(change)
+        elif share > _INVISIBLE:
+            slight += change.items()
+    # These signs neither agree nor alternate, which would hardly disturb a fit.
+    trials = ({p: c * (-1) ** ((n + k) // 2) for n, (p, c) in enumerate(slight)} for k in (0, 1))
+    return [*large, *filter(None, trials)]
