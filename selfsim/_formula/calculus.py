@@ -20,12 +20,10 @@ from selfsim._series.series import Series
 def _slope(expr: Expr, slopes: Mapping[Symbol, Expr], builder: Builder) -> Expr:
     if not expr.args:
         return slopes.get(expr, S.Zero)
-    terms = []
-    for index, argument in enumerate(expr.args):
-        inner = _slope(argument, slopes, builder)
-        if inner != 0:
-            terms.append(_partial(expr, index, builder) * inner)
-    return sympy.Add(*terms)
+    inner = [_slope(argument, slopes, builder) for argument in expr.args]
+    if isinstance(expr, Call):
+        return expr.special.chained(expr, inner, builder)
+    return sympy.Add(*(_partial(expr, n, builder) * s for n, s in enumerate(inner) if s != 0))
 
 
 def _partial(expr: Expr, index: int, builder: Builder) -> Expr:
@@ -37,8 +35,6 @@ def _partial(expr: Expr, index: int, builder: Builder) -> Expr:
         return expr * sympy.log(expr.base) if index else expr.exp * expr.base ** (expr.exp - 1)
     if isinstance(expr, sympy.LambertW):  # sympy's own form is 0/0 at the origin
         return sympy.exp(-expr) / (1 + expr)
-    if isinstance(expr, Call):
-        return expr.special.partial(index, expr, builder)
     partial = expr.fdiff(index + 1) if expr.is_Function else None
     if partial is None or partial.has(sympy.Derivative):
         raise InputError(f"cannot differentiate {expr.func.__name__}")

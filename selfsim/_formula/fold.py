@@ -21,6 +21,9 @@ def graft(template: Expr, trees: Mapping[Symbol, Expr]) -> Expr:
         return template
     if isinstance(template, sympy.Integral):
         return sympy.Integral(graft(template.function, trees), *template.limits)
+    if isinstance(template, sympy.Piecewise):
+        pieces = ((graft(value, trees), holds) for value, holds in template.args)
+        return sympy.Piecewise(*pieces, evaluate=False)
     if not (template.is_Add or template.is_Mul):
         return template.func(*(graft(part, trees) for part in template.args), evaluate=False)
 

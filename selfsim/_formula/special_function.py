@@ -45,6 +45,12 @@ class SpecialFunction(ABC):
     def expand(self, arguments: Sequence[Expansion], count: int) -> Expansion:
         raise InputError(f"{self.name} has no power series that selfsim can find")
 
+    def chained(self, call: Expr, slopes: Sequence[Expr], builder: Builder) -> Expr:
+        """The derivative of a call, from those of its arguments."""
+        return sympy.Add(
+            *(self.partial(n, call, builder) * s for n, s in enumerate(slopes) if s != 0)
+        )
+
     def needed(self, arguments: tuple[Expr, ...]) -> tuple[Expr, ...]:
         """The arguments, with 0 for those that no longer matter."""
         return arguments

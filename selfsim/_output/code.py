@@ -20,6 +20,7 @@ from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.lambert_code import LAMBERT, LAMBERT_RATIO
 from selfsim._special.laplace import Laplace
 from selfsim._special.laplace_code import LAPLACE
+from selfsim._special.pieces import PIECES, Pieces
 
 _SPELLINGS = {"numpy": "python", "c99": "c", "f90": "fortran", "wolfram": "mathematica"}
 
@@ -128,6 +129,11 @@ class _Export:
 
     def with_helpers(self, value: Expr) -> Expr:
         if isinstance(value, Call):
+            if isinstance(value.special, Pieces):
+                self.helpers.append(
+                    PIECES[self.language].format(name=(name := self.helper_name("pieces")))
+                )
+                return Helper(Symbol(name), *value.args)
             if isinstance(value.special, Laplace):
                 return self.laplace(value)
             if not isinstance(value.special, Hypergeometric):
