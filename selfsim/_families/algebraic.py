@@ -73,6 +73,9 @@ class _AlgebraicFit(ElementaryFit):
         branch_points = roots(self.discriminant)
         return np.concatenate([branch_points, _near_crossings(branch_points), poles])
 
+    def size(self) -> float:
+        return len(self.a) + len(self.b) + len(self.c) - 1 - (self.a == [0])
+
     def flaw(self, c: Vector, field: Field) -> str | None:
         if self.order == len(c) - 1:
             return None

@@ -62,7 +62,14 @@ class _BorelCurve(Curve):
     inner_flaw: str | None
 
     def values(self, t: Array, rough: bool = False) -> Array:
-        result = np.ones(t.shape)
+        return self._lateral(t).real
+
+    def ambiguity(self, t: Array) -> Array:
+        return abs(self._lateral(t).imag)
+
+    def _lateral(self, t: Array) -> Array:
+        """The sum along a ray that passes above any singular point."""
+        result = np.ones(t.shape, complex)
         for sign in (1, -1):
             if (points := t[sign * t > 0]).size:
                 angle = ray_angle(sign * self.transform.singular_points(), self.order)
@@ -70,10 +77,11 @@ class _BorelCurve(Curve):
                 def integrand(s: Array, rows: Array, points: Array = points) -> Array:
                     return self.transform.values(points[rows, None] * s**self.order, rough=True)
 
-                result[sign * t > 0] = laplace(
-                    integrand, points.size, 0.0, angle, _QUICK_HALVINGS
-                ).real
+                result[sign * t > 0] = laplace(integrand, points.size, 0.0, angle, _QUICK_HALVINGS)
         return result
+
+    def size(self) -> float:
+        return self.transform.size()
 
     def flaw(self, c: Vector, field: Field) -> str | None:
         return self.inner_flaw
@@ -228,10 +236,10 @@ def under_borel(inner: Method, order: int = 1) -> Method:
         partial(borel, inner=inner.build, borel_order=order),
         partial(_fit, inner.fit, order),
     )
-    return replace(inner, name=name, build=build, fit=fit, in_far_end=False)
+    return replace(inner, name=name, build=build, fit=fit, in_far_end=False, growth=order)
 
 
-_METHODS = [under_borel(FACTOR_EXPONENTIAL), under_borel(PADE, 2), under_borel(FACTOR_TO_LIMIT)]
+_METHODS = [*map(under_borel, (FACTOR_EXPONENTIAL, PADE, FACTOR_TO_LIMIT)), under_borel(PADE, 2)]
 _FLAGS = {
     "shift": {"metavar": "U", "help": "the Borel-Leroy shift"},
     "borel_order": {"metavar": "M", "help": "the terms grow as (M n)!"},

@@ -20,6 +20,7 @@ from selfsim._families.normalised import NormalisedLaw, normalise, normalised_la
 from selfsim._families.pade import pade_ratio, reproduces
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
+from selfsim._families.transforms import after_first_term
 from selfsim._formula.formula import Builder, exp
 from selfsim._numbers import polynomials
 from selfsim._numbers.contexts import own_context
@@ -186,6 +187,9 @@ class _FactorFit(Fit):
         plain = [len(self.below) == 1 and abs(n - max(round(n.real), 1)) < 1e-12 for _, n in pairs]
         return np.array([-1 / scale for scale, _ in pairs], complex)[~np.array(plain, bool)]
 
+    def size(self) -> float:
+        return len(self.slope.top) + len(self.slope.bottom)
+
     def flaw(self, c: Vector, field: Field) -> str | None:
         return (
             None if reproduces(self.slope, polynomials.log_slope(c, field)[1:], field) else SINGULAR
@@ -314,4 +318,5 @@ def factor(
 FACTOR = Method("factor", factor, _fit, usable_order=_usable_order, in_far_end=True)
 FACTOR_EXPONENTIAL = Method("factor-exponential", partial(factor, exponential=True), _fit)
 FACTOR_TO_LIMIT = FACTOR.with_limit(usable_order=partial(_usable_order, has_exponent=True))
-register(Family("factor", factor, [FACTOR, FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT], 20))
+_METHODS = [FACTOR, FACTOR_EXPONENTIAL, after_first_term(FACTOR_EXPONENTIAL), FACTOR_TO_LIMIT]
+register(Family("factor", factor, _METHODS, 20))

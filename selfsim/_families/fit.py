@@ -1,6 +1,7 @@
 """A family fitted to 1 + c1 t + c2 t^2 + ..., which gives quick numbers and writes its formula."""
 
 import decimal
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,6 +37,18 @@ class Curve(ABC):
     def singular_points(self) -> Array:
         """The values of t past which the curve is not to be trusted."""
         return NOWHERE
+
+    def poles_before(self, t: Array) -> Array:
+        """Those that only a search finds, between 0 and these points."""
+        return NOWHERE
+
+    def ambiguity(self, t: Array) -> Array:
+        """How much of its value the terms leave open, however many they are."""
+        return np.zeros(t.shape)
+
+    def size(self) -> float:
+        """How many of the first coefficients fix it. It predicts the others, which are spare."""
+        return math.inf
 
     def flaw(self, c: Vector, field: Field) -> str | None:
         """Why it does not stand for these terms, as when a degenerate fit repeats a lower order."""

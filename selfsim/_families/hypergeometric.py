@@ -1,12 +1,11 @@
 """Hypergeometric approximants."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import sympy
@@ -14,18 +13,20 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base import InputError, NoSolutionError, note_doubt, public
+from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public
 from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit, Steps
-from selfsim._families.head import after_head
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
+from selfsim._families.transforms import after_head, of_reciprocal
 from selfsim._numbers import polynomials
+from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import HELD_DIGITS, fractions, roots_of
-from selfsim._numbers.fields import Field, Number, Vector
+from selfsim._numbers.fields import DecimalField, Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
+from selfsim._numbers.powers import uneven_start
 from selfsim._series.power_law import LimitLike, PowerLaw
 from selfsim._series.series import Series, SeriesLike, as_series
 from selfsim._special.continuation import Continuation
@@ -34,12 +35,6 @@ from selfsim._special.hypergeometric import Hypergeometric
 MAX_ORDER = 40
 _EXCESSES = (0, 1, -1, 2, -2, 3, 4)  # the growths at which a lower fit is tried, commonest first
 _QUICK_DIGITS, _QUICK_STEPS = 14, 300  # of the continuation, when only numbers are wanted
-
-
-def _uneven_start(powers: Sequence[Any], more: int = 0) -> int:
-    """How many terms come before the powers are evenly spaced, and `more`."""
-    gaps = [after - before for before, after in pairwise(powers)]
-    return more + max((n + 1 for n, gap in enumerate(gaps) if gap != gaps[-1]), default=0)
 
 
 @dataclass(frozen=True)
@@ -65,18 +60,26 @@ class _HypergeometricFit(Fit):
         function = Hypergeometric("F", top, bottom, tuple(uppers), tuple(lowers), scale, digits)
         return steps.constant(function(steps.t()))
 
+    @cached
+    def _paths(self) -> dict[tuple[int, int], Continuation]:
+        return {}
+
     def _path(self, sign: int, digits: int = _QUICK_DIGITS) -> Continuation:
-        ratio = Ratio([sign * value for value in self.top], self.bottom)
-        return Continuation(ratio, digits, _QUICK_STEPS)
+        if (sign, digits) not in self._paths:
+            ratio = Ratio([sign * value for value in self.top], self.bottom)
+            self._paths[sign, digits] = Continuation(ratio, digits, _QUICK_STEPS)
+        return self._paths[sign, digits]
 
     def values(self, t: Array, rough: bool = False, digits: int = _QUICK_DIGITS) -> Array:
-        paths = {sign: self._path(sign, digits) for sign in set(np.where(t < 0, -1, 1).tolist())}
-        found = (paths[-1 if x < 0 else 1].value(Decimal(abs(x))) for x in t.tolist())
+        found = (self._path(-1 if x < 0 else 1, digits).value(Decimal(abs(x))) for x in t.tolist())
         return np.array([math.nan if value is None else float(value) for value in found])
 
     def second_opinion(self, t: Array) -> Array | None:
         """Other solutions of the equation can grow out of rounding, but then not twice alike."""
         return self.values(t, digits=_QUICK_DIGITS - 3)
+
+    def size(self) -> float:
+        return len(self.top) + len(self.bottom)
 
     def singular_points(self) -> Array:
         path = self._path(1)
@@ -132,6 +135,15 @@ def _lower_fits(ratios: tuple[Number, ...], field: Field) -> list[Ratio]:
     return [fit for fit in found if fit and _predicts(fit, list(ratios), field)]
 
 
+def _may_be_lower(ratios: Vector, field: Field) -> bool:
+    """Decimals rule most series out far sooner than fractions do."""
+    if not isinstance(ratios[0], Fraction):
+        return True
+    with decimals(60 + len(ratios)):
+        rough = tuple(Decimal(ratio.numerator) / ratio.denominator for ratio in ratios)
+        return bool(_lower_fits(rough, DecimalField(float(field.noise))))
+
+
 def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _HypergeometricFit:
     """c[n + 1]/c[n] as a ratio of polynomials in n, the top of higher degree by `growth`."""
     if 0 in c:
@@ -146,7 +158,7 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _Hy
         return exponent is None or field.total(terms) == 0
 
     # A lower fit, of any growth, that predicts the other terms comes first.
-    for lower in _lower_fits(tuple(ratios), field):
+    for lower in _lower_fits(tuple(ratios), field) if _may_be_lower(ratios, field) else []:
         if has_exponent(lower.top):
             return _HypergeometricFit(*lower)
     # Where the terms are one short, the bottom gets the factor n + 1 of an ordinary pFq.
@@ -213,7 +225,7 @@ def hypergeometric(
     whole_number(growth + 4 if isinstance(growth, int) else growth, "growth + 4", most=10)
     if head is None:
         count = len(series) if order is None else whole_number(order, "order") + 1
-        head = _uneven_start(series.powers[:count])
+        head = uneven_start(series.powers[:count])
         order = None if order is None else order - head
     normal = normalise(series, order, MAX_ORDER, head)
     normal = normal.cut(max(n for n, value in enumerate(normal.c) if value != 0))
@@ -236,16 +248,20 @@ def _method(growth: int, more: int = 0) -> Method:
     """With `more` terms in the head than their spacing asks for."""
 
     def build(series: Series, limit: PowerLaw | None = None) -> Approximant:
-        head, law = _uneven_start(series.powers, more), limit and PowerLaw(None, limit.exponent)
+        head, law = uneven_start(series.powers, more), limit and PowerLaw(None, limit.exponent)
         return hypergeometric(series, growth=growth, head=head, limit=law)
 
     name = f"hypergeometric, growth {growth}" + ", head" * more
-    fit = partial(after_head, partial(_fit, growth=growth), partial(_uneven_start, more=more))
-    roles = {"in_resum": growth < 3, "in_far_end": not more}  # faster growth is rare
+    fit = partial(after_head, partial(_fit, growth=growth), partial(uneven_start, more=more))
+    roles = {
+        "in_resum": 0 <= growth < 3,
+        "in_far_end": not more,
+    }  # other growths do not repay their time
     return Method(name, build, fit, reads_zeros=False, growth=growth, **roles)  # type: ignore[arg-type]
 
 
 _PLAIN = list(map(_method, (0, 1, 2, -1, 3)))
-_METHODS = [*_PLAIN, _method(0, more=1), *(method.with_limit() for method in _PLAIN)]
+_OTHERS = [_method(0, more=1), of_reciprocal(_PLAIN[0])]
+_METHODS = [*_PLAIN, *_OTHERS, *(method.with_limit() for method in _PLAIN)]
 _FLAGS = {"growth": {"type": int, "metavar": "M", "help": "the terms grow as (n!)^M"}}
 register(Family("hypergeometric", hypergeometric, _METHODS, 60, _FLAGS))

@@ -18,6 +18,7 @@ from selfsim._families.solving import solved
 from selfsim._numbers import polynomials
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.polynomials import trimmed
 from selfsim._series.power_law import LimitLike
 from selfsim._series.series import SeriesLike, as_series
 
@@ -62,6 +63,9 @@ class _RootFit(ElementaryFit):
             wanted = wanted if isinstance(on, Steps) else on.constant(wanted)
             levels.append(on.constant(wanted - own, digits))
         return on.step(on.power(self._nested(on, S.One, levels, on.t), exponent / len(levels)))
+
+    def size(self) -> float:
+        return len(trimmed([1, *self.levels]))
 
     def flaw(self, c: Vector, field: Field) -> str | None:
         return _TURNS_NEGATIVE if self.turns_negative() else None

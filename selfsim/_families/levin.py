@@ -138,5 +138,6 @@ def _method(variant: str) -> Method:
 
 
 _FLAGS = {"variant": {"help": "t, u, v, d, or weniger-t and so on"}}
-register(Family("levin", levin, list(map(_method, _VARIANTS)), 30, _FLAGS))
-register(Family("weniger", partial(levin, variant="weniger-d")))
+_METHODS = list(map(_method, _VARIANTS))
+register(Family("levin", levin, _METHODS[:4], 30, _FLAGS))
+register(Family("weniger", partial(levin, variant="weniger-d"), _METHODS[4:], 31))

@@ -24,7 +24,7 @@ def rounding_noise(coefficients: Sequence[Expr]) -> float:
     """A bound on the relative noise of long decimals. Short ones are taken at their word."""
     lengths = [
         decimal_digits([number])
-        if typed_decimal(number) is not None
+        if typed_decimal(number) is not None and libmp.prec_to_dps(number._prec) <= DOUBLE_DIGITS
         else libmp.prec_to_dps(number._prec)
         for coefficient in coefficients
         for number in coefficient.atoms(sympy.Float)

@@ -15,6 +15,7 @@ from selfsim._families.rational import RationalApproximant, RationalFit, degree_
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import missing_term
 from selfsim._families.solving import solved
+from selfsim._families.transforms import after_first_term, from_fit
 from selfsim._numbers import polynomials
 from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
@@ -112,6 +113,9 @@ def _matched_power(order: int, far: NormalisedLaw) -> tuple[int, Expr]:
 
 
 class _PadeFit(RationalFit):
+    def size(self) -> float:
+        return len(self.top) + len(self.bottom) - 1
+
     def flaw(self, c: Vector, field: Field) -> str | None:
         c = c if self.power == 1 else polynomials.power(c, field.number(1 / self.power), field)
         return None if reproduces(Ratio(self.top, self.bottom), c, field) else SINGULAR
@@ -208,4 +212,11 @@ def pade(
 
 PADE = Method("pade", pade, _fit)
 _FLAGS = {"degrees": {"type": int, "nargs": 2, "metavar": ("L", "M"), "help": "its two degrees"}}
-register(Family("pade", pade, [PADE, PADE.with_limit(in_far_end=True)], 10, _FLAGS))
+_SUM = from_fit("plain sum", lambda c, field, far: _fit(c, field, None, (len(c) - 1, 0)))
+_METHODS = [
+    PADE,
+    _SUM,
+    after_first_term(PADE),
+    PADE.with_limit(in_far_end=True),
+]
+register(Family("pade", pade, _METHODS, 10, _FLAGS))

@@ -6,6 +6,8 @@ from typing import Any
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._families.fit import Fitter
+from selfsim._series.power_law import PowerLaw
+from selfsim._series.series import Series
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,14 @@ class Method:
     usable_order: Callable[[int], int] | None = None  # where some orders drop the last term
     reads_zeros: bool = True  # known zeros after the last term change it
     matches_terms: bool = True  # its expansion is right through its order
+    is_derived: bool = False  # the function of its family does not give it
     in_resum: bool = True
+    most_terms: int | None = None  # with more, it earns its place in resum only on no grid
     in_far_end: bool = False
     growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
+
+    def built(self, series: Series, limit: PowerLaw | None) -> Approximant:
+        return self.build(series, **({"limit": limit} if self.uses_limit else {}))
 
     def with_limit(self, **changes: Any) -> "Method":
         return replace(self, name=f"{self.name}, with the limit", uses_limit=True, **changes)

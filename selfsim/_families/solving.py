@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import sympy
@@ -27,11 +26,19 @@ _MAX_SYMBOLIC_LENGTH = 13  # beyond this, sympy takes minutes
 
 
 def _lists(fit: Fit) -> dict[str, Vector]:
-    return {name: value for name, value in vars(fit).items() if isinstance(value, list)}
+    """Its own, and those of a fit within it."""
+    found = {name: value for name, value in vars(fit).items() if isinstance(value, list)}
+    for inner in (value for value in vars(fit).values() if isinstance(value, Fit)):
+        found |= {f"inner {name}": value for name, value in _lists(inner).items()}
+    return found
 
 
-def _converted(fit: Fitted, convert: Callable[[Any], Expr]) -> Fitted:
-    return replace(fit, **{k: list(map(convert, v)) for k, v in _lists(fit).items()})  # type: ignore[type-var]
+def _converted(value: Any, convert: Callable[[Any], Expr]) -> Any:
+    if isinstance(value, Fit):
+        return type(value)(
+            **{name: _converted(part, convert) for name, part in vars(value).items()}
+        )
+    return list(map(convert, value)) if isinstance(value, list) else value
 
 
 def _agree(coarse: Fit, fine: Fit, digits: int) -> bool:

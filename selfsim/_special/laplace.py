@@ -72,7 +72,7 @@ def laplace(
     active = active[contained]
     matters = np.flatnonzero((abs(values[active]) > 1e-19 * sizes[active, None]).any(axis=0))
     if not matters.size:
-        return np.where(contained, 0.0, result).real
+        return np.where(contained, 0.0, result)
     start, end, step = v[matters[0]] - _FIRST_STEP, v[matters[-1]] + _FIRST_STEP, _FIRST_STEP
     for _ in range(halvings):
         added = terms(np.arange(start + step / 2, end, step), active).sum(axis=1)
@@ -83,7 +83,7 @@ def laplace(
         result[active[settled]] = sums[active[settled]] * step
         if not (active := active[~settled & np.isfinite(added)]).size:
             break
-    return result.real if angle else result
+    return result
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,8 @@ class Laplace(WithBody):
             y, *others = (column[rows, None] if column.ndim else column for column in columns)
             return self.evaluator.doubles(y * s**power, *others)
 
-        return laplace(transform, len(columns[0]), float(self.shift), angle)
+        lateral = laplace(transform, len(columns[0]), float(self.shift), angle)
+        return lateral.real if angle else lateral
 
     def doubles(self, *arguments: Any) -> Array:
         arrays = [np.asarray(argument) for argument in arguments]

@@ -55,13 +55,8 @@ def usable_terms(name):
     """The most terms of GENERIC from which the method gives a tame formula, with no warning."""
     for terms in range(len(GENERIC), 2, -1):
         with contextlib.suppress(ss.NoSolutionError, ss.SelfsimWarning):
-            if (
-                abs(
-                    built(name, ss.Series(coefficients_for(name)[:terms]))(np.linspace(0, 1.8, 19))
-                    - 1
-                ).max()
-                < 1
-            ):
+            f = built(name, ss.Series(coefficients_for(name)[:terms]))
+            if abs(f(np.linspace(0, 1.8, 19)) - 1).max() < 1 or f.expr.is_polynomial():
                 return terms
     raise AssertionError(f"{name} gives no formula")
 

@@ -220,6 +220,6 @@ def crossover(
     )
 
 
-_METHOD = Method("crossover", crossover, matches_terms=False, in_resum=False)
+_METHOD = Method("crossover", crossover, matches_terms=False, most_terms=4)
 _FLAGS = {"next_power": {"metavar": "P", "help": "the power of its root step"}}
 register(Family("crossover", crossover, [_METHOD.with_limit()], 3, _FLAGS))

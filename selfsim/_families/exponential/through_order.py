@@ -25,6 +25,9 @@ class _TowerFit(ElementaryFit):
     levels: Vector
     gaps: tuple[int, ...]  # the power of t at each level
 
+    def size(self) -> float:
+        return 1 + sum(self.gaps)
+
     def form(self, on: Numbers | Steps) -> Any:
         inner = 1
         for value, gap in zip(self.levels[::-1], self.gaps[::-1], strict=True):

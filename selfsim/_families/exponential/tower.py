@@ -161,12 +161,12 @@ def exponential(
 
 def _method(name: str, control: Any) -> Method:
     build = partial(exponential, control=control)
-    return Method(name, build, matches_terms=False, in_resum=False)
+    return Method(name, build, matches_terms=False, most_terms=4)
 
 
 _TOWERS = [_method("tower", 1), _method("tower, minimal difference", MinimalDifference())]
 _MATCHED = Method(
-    "through-order", partial(exponential, control=ThroughOrder()), fit_tower, in_resum=False
+    "through-order", partial(exponential, control=ThroughOrder()), fit_tower, most_terms=5
 )
 register(Family("exponential", exponential, _TOWERS, 1, takes_limits=True))
 register(Family("through-order", _MATCHED.build, [_MATCHED], 35))
