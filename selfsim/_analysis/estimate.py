@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -42,13 +43,28 @@ def with_error(value: float, error: float) -> str:
 class Estimate:
     """The `value` and `error` at `at`, and the `approximant` that gives this value.
 
-    `candidates` lists every method with its value, spread and reason for `rejection`. `reliable`
-    is false where the methods disagree badly, and `terms` is how many terms were used.
+    Attributes
+    ----------
+    explanation : str
+        Why the error is what it is, and what would shrink it. For several points, it speaks of the
+        one with the largest relative error.
+    spare_terms : int
+        How many terms the formula predicts exactly. If there are any, it is a conjecture.
+    reliable : bool
+        False if an error exceeds a quarter of its value.
+    terms : int
+        How many were used.
+    candidates : tuple of Candidate
+        Each method with its value, its spread, and any reason for its `rejection`.
+    doubts : tuple of str
+        The warnings, once more.
 
+    Examples
+    --------
     >>> import selfsim as ss
-    >>> estimate = ss.resum([1, -1, 1, -1, 1], at=3)
-    >>> estimate.value, estimate.approximant, estimate.reliable
-    (0.25, 1/(1 + x), True)
+    >>> estimate = ss.resum([1, -1, 1, -1, 1], at=1)
+    >>> estimate.value, estimate.approximant, estimate.spare_terms
+    (0.5, 1/(1 + x), 3)
     """
 
     at: float | Array
@@ -58,9 +74,11 @@ class Estimate:
     candidates: tuple[Candidate, ...]
     terms: int
     reliable: bool
-    doubts: tuple[str, ...]  # the warnings, once more
+    doubts: tuple[str, ...]
     _again: Callable[[Any], Estimate]  # the same comparison at other points
     _limit: Any
+    explanation: str = ""
+    spare_terms: int = 0
 
     def _band(self, x: Array, values: Array) -> tuple[Array, Array]:
         """Around this formula: the error of the best estimate there, plus the distance to it."""
@@ -113,14 +131,18 @@ class Estimate:
         return draw(picture, ax, file)
 
     def _method(self) -> str:
-        return next(candidate.method for candidate in self.candidates if candidate.chosen)
+        return "; ".join(candidate.method for candidate in self.candidates if candidate.chosen)
 
     def _summary(self) -> list[str]:
         rows = list(zip(*map(np.ravel, (self.at, self.value, self.error)), strict=True))
         lines = [f"f({x:.7g}) = {with_error(value, error)}" for x, value, error in rows]
         lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
         verdict = "" if self.reliable else "; UNRELIABLE"
-        return [*lines, f"from {self.terms} terms, by {self._method()}{verdict}"]
+        return [
+            *lines,
+            f"from {self.terms} term{'s' * (self.terms > 1)}, by {self._method()}{verdict}",
+            *textwrap.wrap(self.explanation, 90),
+        ]
 
     def _cells(self) -> list[list[str]]:
         def cell(number: float, digits: int) -> str:

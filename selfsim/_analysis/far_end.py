@@ -8,21 +8,25 @@ from decimal import Decimal
 import numpy as np
 import sympy
 
-from selfsim._analysis.consensus import far_consensus
+from selfsim._analysis.answer import UNRELIABLE
+from selfsim._analysis.consensus import changes_of, weighted_median
 from selfsim._analysis.estimate import with_error
-from selfsim._analysis.resum import UNRELIABLE, numeric_series
-from selfsim._analysis.survey import FAILURES, ORDERS, QuickSeries
+from selfsim._analysis.resum import numeric_series
+from selfsim._analysis.survey import FAILURES, QuickSeries
+from selfsim._analysis.terms import growth_of
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
-from selfsim._numbers.fields import Vector
 from selfsim._series.arguments import Scalar
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import SeriesLike
 from selfsim._series.uncertainty import relative_errors
 
 MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
+ORDERS = 3  # of each method, whose changes show its error
+_MAX_GROWTH = 4  # of the Borel integrals that are tried; each takes as long again
+_SAFETY = 4.0  # on the disagreement; it covers the truth about four times in five
 _FAR = 1e18  # times the series' own scale
 _STRAIGHT = 1e-3  # how far the slope of log f may bend out there, for a power law
 
@@ -44,19 +48,6 @@ class FarEndEstimate:
     def __repr__(self) -> str:
         exponent = with_error(self.exponent, self.exponent_error)
         return f"exponent {exponent}, amplitude {with_error(self.amplitude, self.amplitude_error)}"
-
-
-def _growth(c: Vector) -> int:
-    """The whole m for which the later coefficients grow most nearly as (n!)**m."""
-    places = [n for n, value in enumerate(c) if value]
-    places = places[len(places) // 3 :] if len(places) > 4 else places
-    if len(places) < 3:
-        return 0
-    basis = [[1, n, math.lgamma(n + 2)] for n in places]
-    fit = np.linalg.lstsq(
-        np.array(basis), np.array([float(abs(c[n]).ln()) for n in places]), rcond=None
-    )
-    return min(max(round(fit[0][2]), 0), 4)
 
 
 def _law(
@@ -87,7 +78,8 @@ def _laws(quick: QuickSeries, far: NormalisedLaw | None) -> Array:
     """For each method, the laws of its last orders that have one."""
     rows = []
     with quick.arithmetic():
-        growth = _growth(quick.c)
+        sizes = np.array([float(abs(quick.c[n]).log10()) for n in quick.places])
+        growth = min(max(round(growth_of(np.array(quick.places), sizes)), 0), _MAX_GROWTH)
         for method in all_methods():
             if not method.in_far_end or method.uses_limit != (far is not None):
                 continue
@@ -107,13 +99,13 @@ def _estimate(
     normal: NormalisedSeries, far: NormalisedLaw | None, rounding: bool = True
 ) -> tuple[float, float]:
     quick, errors = QuickSeries(normal), relative_errors(normal.series)
-    value, error = far_consensus(_laws(quick, far), normal.order, relative=far is not None)
+    value, error = _consensus(_laws(quick, far), normal.order, relative=far is not None)
     if rounding and max(errors) > 1e-20 and math.isfinite(value):
         # Move all coefficients at once, with signs that neither agree nor alternate.
         with quick.arithmetic():
             for n, (place, size) in enumerate(zip(quick.places[1:], errors[1:], strict=True)):
                 quick.c[place] *= 1 + Decimal(size) * (-1) ** (n * (n + 1) // 2)
-        moved, _ = far_consensus(_laws(quick, far), normal.order, relative=far is not None)
+        moved, _ = _consensus(_laws(quick, far), normal.order, relative=far is not None)
         error += np.nan_to_num(abs(moved - value), nan=abs(value))
     return value, error + (0 if far is None else abs(value) * errors[0])
 
@@ -180,3 +172,24 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
     if not (spread <= UNRELIABLE * abs(amplitude) and error <= UNRELIABLE):
         note_doubt(f"the far end is unreliable, as the methods disagree badly: {found}")
     return found
+
+
+def _consensus(table: Array, order: int, relative: bool) -> tuple[float, float]:
+    """A value and its error from table[method, orders below the highest], or nan."""
+    table = table[np.isfinite(table[:, 0])]
+    if not table.size:
+        return np.nan, np.inf
+    last = table[:, 0]
+    # An exponent's changes count as they are, since it may be zero.
+    size = abs(last) + 1e-280 if relative else np.ones(len(last))
+    changes = changes_of(table, size) * size
+    changes = np.where(abs(last - table[:, 1]) < 1e-13 * size, 0, changes) + 1e-14 * size
+    value = weighted_median(last, 1 / changes)
+    weights = changes.min() / changes
+    own = changes[last == value].min()
+    disagreement = (
+        weights @ np.minimum(abs(last - value), abs(value) if relative else 1) / weights.sum()
+    )
+    # The far end converges as a power of the order, and all amplitudes tend to err on one side.
+    error = _SAFETY * (disagreement + own * order / (3 if relative else 10))
+    return float(value), float(error + 1e-8 * (abs(value) if relative else 1))

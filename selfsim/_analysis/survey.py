@@ -2,13 +2,12 @@
 
 import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
-from sympy import S
+from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, SelfsimError, collected_doubts
@@ -22,31 +21,43 @@ from selfsim._families.normalised import (
 )
 from selfsim._families.registry import Method
 from selfsim._numbers.contexts import decimals
-from selfsim._numbers.decimals import Array
-from selfsim._numbers.fields import DecimalField, Vector
+from selfsim._numbers.decimals import Array, exact, log_size
+from selfsim._numbers.fields import DecimalField, Vector, to_sympy
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 
 ORDERS = 3  # the highest, and two below it to show how it still changes
 FAILURES = (ArithmeticError, InputError, np.linalg.LinAlgError)  # decimal's own among them
 _GUARD_DIGITS = 45  # a fit loses about one more digit for each term
+_DIGITS_A_TERM = 1.3  # that a fit can gain in predicting the next coefficient, without being exact
 _OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
 LOST_IN_ROUNDING = "its quick numbers are lost in rounding"
+ANOTHER_LIMIT = "it fits the terms exactly, but has another limit"
 _NO_VALUE = "it has no real value there"
 
 
-@dataclass
+class Misuse(InputError):
+    """A fault in the user's own method, which must not pass for a rejection."""
+
+
+@dataclass(eq=False)
 class Run:
     """values[j, p] is the method at point p, j orders below its highest."""
 
     method: Method
     order: int
     values: Array
-    rejection: str | None = None
-    crosses_pole: bool = False  # and that is all that is wrong with it
+    blocked: Array  # the points that have a singular one on the way
+    nearness: Array  # of the nearest singular point, relative to its distance from the origin
+    ambiguity: Array | float = 0.0  # of an exact fit
+    spare: int = 0  # the terms that it predicts exactly
+    flaw: str | None = None  # why it counts at no point
+    obstacle: str | None = None  # the first singular point on the way
+    gap: str = _NO_VALUE  # why it has no value at some points
 
-    def reject(self, reason: str, crosses_pole: bool = False) -> None:
-        self.rejection, self.crosses_pole = reason, crosses_pole
+    @property
+    def rejection(self) -> str | None:
+        return self.flaw or self.obstacle or (self.gap if np.isnan(self.values[0]).any() else None)
 
 
 def reason_for(error: Exception) -> str:
@@ -65,6 +76,11 @@ class QuickSeries:
             self.c = [self.field.number(value) for value in normal.c]
         self.places = [n for n, value in enumerate(self.c) if value]
         self.known_zeros = normal.order - self.places[-1]  # after the last term
+        # After a small term a fit sees little else, and loses that many digits with each order.
+        sizes = np.array([log_size(normal.c[n]) for n in self.places])
+        kink = abs(np.diff(np.diff(sizes) / np.diff(self.places))).max(initial=0)
+        self.longest_exact = (-self.field.noise.adjusted() - 3) / max(_DIGITS_A_TERM, kink)
+        self.new_terms = [*self.places, *range(self.places[-1] + 1, len(self.c))]
 
     @contextmanager
     def arithmetic(self) -> Iterator[None]:
@@ -73,8 +89,8 @@ class QuickSeries:
 
     def orders(self, method: Method) -> list[int]:
         """Those at which the method takes in a new term, from the highest down."""
-        zeros = range(self.places[-1] + 1, len(self.c)) if method.reads_zeros else ()
-        usable = set(map(method.usable_order or int, (*self.places, *zeros)))
+        places = self.new_terms if method.reads_zeros else self.places
+        usable = set(map(method.usable_order or int, places))
         return sorted((order for order in usable if order >= 0), reverse=True) or [0]
 
     def fitted(self, method: Method, c: Vector, far: NormalisedLaw | None) -> Curve:
@@ -87,7 +103,7 @@ class Survey:
 
     def __init__(self, series: Series, x: Array, law: PowerLaw | None) -> None:
         self.series, self.x, self.law = series, x, law
-        self.base, self.known_terms = series.about.base_values(x), len(series)
+        self.base = series.about.base_values(x)
         self.quick: QuickSeries | None = None
         with contextlib.suppress(NoGrid), np.errstate(all="ignore"):  # an overflow gives no value
             normal = normalise(series, None, 10 * len(series) + 20)
@@ -95,24 +111,20 @@ class Survey:
             self.far = None if law is None else normalised_law(law, normal)
             self.t = self.base**self.step
             self.leading = float(series.coefficients[0]) * self.base ** float(series.powers[0])
-            self.known_terms += self.quick.known_zeros
-
-    def build(self, method: Method, series: Series | None = None) -> Approximant:
-        options = {"limit": self.law} if method.uses_limit else {}
-        return method.build(series or self.series, **options)
 
     def run(self, method: Method) -> Run:
-        run = Run(method, len(self.series) - 1, np.full((ORDERS, self.x.size), math.nan))
+        values, points = np.full((ORDERS, self.x.size), math.nan), np.ones(self.x.size)
+        run = Run(method, len(self.series) - 1, values, points == 0, points)
         try:
             if self.quick and method.fit:
                 with self.quick.arithmetic():
                     self._run_quickly(run, self.quick)
             else:
                 self._run_formulas(run)
+        except Misuse:
+            raise
         except FAILURES as error:
-            run.reject(reason_for(error))
-        if not np.isfinite(run.values[0]).all():
-            run.reject(run.rejection or _NO_VALUE)
+            run.flaw = reason_for(error)
         return run
 
     def _values(self, curve: Curve) -> Array:
@@ -120,48 +132,67 @@ class Survey:
         real = np.isfinite(values) & (abs(values.imag) <= 1e-8 * abs(values.real))
         return np.where(real, values.real, math.nan)
 
-    def _obstacle(self, curve: Curve) -> str | None:
-        """The first singular point between the point of expansion and those asked for."""
-        points = curve.singular_points()
+    def _find_obstacles(self, run: Run, points: Array) -> None:
+        """Mark the points that lie beyond a real singular point, given as values of t."""
+        points = points[points != 0]
+        run.nearness = abs(1 - self.t[:, None] / points).min(axis=1, initial=1)
         real = points[abs(points.imag) <= 1e-9 * abs(points)].real
-        between = real[(real <= self.t.max(initial=0)) & (real >= self.t.min(initial=0))]
-        if not (between := between[between != 0]).size:
-            return None
-        if abs(t := between[abs(between).argmin()]) <= CUT_FROM_ORIGIN:
-            return "it has a cut from the point of expansion on"
+        passed = self.t[:, None] / real >= 1
+        run.blocked = passed.any(axis=1)
+        if not run.blocked.any():
+            return
+        t = min(real[passed.any(axis=0)], key=abs)
         side = self.base[np.sign(self.t) == np.sign(t)][0]
         x = self.series.about.at_base(math.copysign(abs(t) ** (1 / self.step), side))
-        return f"a pole or cut lies on the way, at {self.series.variable} = {float(x):.4g}"
+        run.obstacle = f"a pole or cut lies on the way, at {self.series.variable} = {float(x):.4g}"
+        if abs(t) <= CUT_FROM_ORIGIN:
+            run.obstacle = "it has a cut from the point of expansion on"
+
+    def _has_another_limit(self, curve: Curve) -> bool:
+        """Whether it plainly differs from the known law, far out."""
+        if self.far is None:
+            return False
+        t = np.array([1e20, 1e25])
+        amplitudes = curve.values(t) / t ** float(self.far.exponent)
+        wanted = amplitudes[0] if self.far.amplitude is None else float(self.far.amplitude)
+        return bool((abs(amplitudes - wanted) > 0.05 * abs(wanted)).any())
 
     def _run_quickly(self, run: Run, quick: QuickSeries) -> None:
         # The highest order gives the value, and decides whether the method counts.
-        method, (run.order, *lower) = run.method, quick.orders(run.method)[:ORDERS]
+        method, (run.order, *lower) = run.method, quick.orders(run.method)
         curve = quick.fitted(method, c := quick.c[: run.order + 1], self.far)
         run.values[0] = self._values(curve)
         if (other := curve.second_opinion(self.t)) is not None:
             lost = abs(other * self.leading - run.values[0]) > _OPINIONS_AGREE * abs(run.values[0])
-            if lost.any():
-                run.values[0, lost] = math.nan
-                return run.reject(LOST_IN_ROUNDING)
-        if flaw := curve.flaw(c, quick.field):
-            return run.reject(flaw)
+            run.values[0, lost], run.gap = math.nan, LOST_IN_ROUNDING if lost.any() else run.gap
+        run.flaw = curve.flaw(c, quick.field)
         if not method.reads_zeros and quick.known_zeros >= np.diff(quick.places).max(initial=1):
-            return run.reject("it cannot match the zeros after the last term")
-        if obstacle := self._obstacle(curve):
-            run.reject(obstacle, crosses_pole=True)
-        # The lower orders show how it still changes. One that is flawed stays missing.
-        for depth, order in enumerate(lower if np.isfinite(run.values[0]).all() else [], 1):
-            with contextlib.suppress(*FAILURES):
-                if not order and not method.uses_limit:
-                    run.values[depth] = self.leading
-                    continue
-                curve = quick.fitted(method, c := quick.c[: order + 1], self.far)
-                run.values[depth] = math.nan if curve.flaw(c, quick.field) else self._values(curve)
+            run.flaw = "it cannot match the zeros after the last term"
+        # A long fit predicts rounded terms by mere convergence. It then stands for its own order.
+        if (size := curve.size()) < quick.longest_exact:
+            run.spare = sum(size <= order <= run.order for order in quick.new_terms)
+            run.ambiguity = run.spare and curve.ambiguity(self.t) * abs(self.leading)
+        else:
+            lower = [order for order in lower if order + 1 < size]
         # Agreement is no convergence where the term that would break it was dropped.
-        repeats = np.allclose(run.values[0], run.values[1], rtol=1e-12, atol=0) and self.t.any()
-        if repeats and method.usable_order and run.order < len(quick.c) - 1:
-            run.reject("it repeats itself, but ignores the last term")
-        return None
+        if run.spare and run.order < quick.new_terms[-1] and method.usable_order:
+            run.flaw = "it repeats itself, but ignores the last term"
+        if run.spare and not method.uses_limit and self._has_another_limit(curve):
+            run.flaw = ANOTHER_LIMIT
+        self._find_obstacles(run, np.r_[curve.singular_points(), curve.poles_before(self.t)])
+        if run.flaw or np.isnan(run.values[0]).all():
+            return
+        # The lower orders show how it still changes. One that is flawed stays missing.
+        for depth, order in enumerate(lower[: ORDERS - 1], 1):
+            with contextlib.suppress(*FAILURES):
+                if order + 1 >= size:
+                    run.values[depth] = run.values[0]
+                elif not order and not method.uses_limit:
+                    run.values[depth] = self.leading
+                elif not (fit := quick.fitted(method, c[: order + 1], self.far)).flaw(
+                    c[: order + 1], quick.field
+                ):
+                    run.values[depth] = self._values(fit)
 
     def _formula_values(self, f: Approximant) -> Array:
         values = f.evaluator.doubles(self.x)
@@ -169,43 +200,42 @@ class Survey:
 
     def _run_formulas(self, run: Run) -> None:
         with collected_doubts():  # they are raised again if this formula is chosen
-            run.values[0] = self._formula_values(f := self.build(run.method))
+            run.values[0] = self._formula_values(f := run.method.built(self.series, self.law))
             for depth in range(1, min(ORDERS, len(self.series))):
-                with contextlib.suppress(*FAILURES):
+                with contextlib.suppress(Exception):  # a user's function may need more terms
                     shorter = self.series.truncate(len(self.series) - depth)
-                    run.values[depth] = self._formula_values(self.build(run.method, shorter))
+                    run.values[depth] = self._formula_values(run.method.built(shorter, self.law))
             about = self.series.about
             start = float(about.at_base(S.Zero)) if about.direction > 0 else math.inf
             lower, upper = min(start, self.x.min()), max(start, self.x.max())
             if lower < upper and (poles := (1 / f).zeros(lower, upper)).size:
-                place = f"{self.series.variable} = {poles[0]:.4g}"
-                run.reject(f"a pole lies on the way, at {place}", crosses_pole=True)
+                run.blocked = ((poles > start) == (poles < self.x[:, None])).any(axis=1)
+                run.obstacle = f"a pole lies on the way, at {self.series.variable} = {poles[0]:.4g}"
 
-    def sensitivity(self, run: Run, errors: Sequence[float]) -> Array:
-        """How far the value moves, in all, as each coefficient moves by its relative error."""
-        total = abs(run.values[0]) * errors[0]
-        for index, error in enumerate(errors):
-            if error > 1e-30:  # less could not show in a double, however a fit magnifies it
-                moved = self._moved(run, index, error)
-                total = total + abs(np.nan_to_num(moved - run.values[0], nan=run.values[0]))
-        return total
-
-    def _moved(self, run: Run, index: int, error: float) -> Array:
+    def moved(self, run: Run, change: Mapping[Expr, Expr]) -> Array:
+        """The values of a method, with these amounts added to the coefficients of these powers."""
         if not (self.quick and run.method.fit):
-            series = self.series
-            pairs = list(zip(series.coefficients, series.powers, strict=True))
-            pairs[index] = pairs[index][0] * (1 + error), pairs[index][1]
-            moved = Series.from_pairs(pairs, series.about, series.truncation)
-            with collected_doubts():
-                return self._formula_values(self.build(run.method, moved))
-        with self.quick.arithmetic():
-            place, c = self.quick.places[index], self.quick.c[: run.order + 1]
-            c = [value * (1 + Decimal(error)) if n == place else value for n, value in enumerate(c)]
-            c = [value / c[0] for value in c]
+            with collected_doubts(), contextlib.suppress(*FAILURES):
+                return self._formula_values(run.method.built(self.series.moved(change), self.law))
+            return np.full(self.x.size, math.nan)
+        quick, values = self.quick, np.full(self.x.size, math.nan)
+        with quick.arithmetic():
+            c, leading = list(quick.c), exact(self.series.coefficients[0])
+            for place, power in zip(quick.places, self.series.powers, strict=True):
+                c[place] += quick.field.number(change.get(power, S.Zero) / leading)
+            far = self.far and self.far._replace(
+                amplitude=self.far.amplitude and self.far.amplitude / to_sympy(c[0])
+            )
             # Moving one term of an exact pattern can make the last orders singular.
-            for length in range(len(c), max(len(c) - ORDERS, 0), -1):
+            for order in quick.orders(run.method)[:ORDERS]:
                 with contextlib.suppress(*FAILURES):
-                    curve = self.quick.fitted(run.method, c[:length], self.far)
-                    if not curve.flaw(c[:length], self.quick.field):
-                        return self._values(curve)
-        return np.full(self.x.size, math.nan)
+                    curve = quick.fitted(
+                        run.method, terms := [v / c[0] for v in c[: order + 1]], far
+                    )
+                    if not curve.flaw(terms, quick.field):
+                        values = np.where(
+                            np.isnan(values), self._values(curve) * float(c[0]), values
+                        )
+                if not np.isnan(values).any():
+                    break
+        return values

@@ -112,6 +112,10 @@ def _parser() -> _Parser:
     command.add_argument(
         "--limit", metavar="K*x^p", help="the law at the far end (?*x^p if K is unknown)"
     )
+    command.add_argument(
+        "--methods", action="extend", nargs="+", metavar="NAME",
+        help=f"choose only among these: {', '.join(FAMILIES)}",
+    )  # fmt: skip
     return parser
 
 

@@ -32,6 +32,7 @@ def _json(series: Series, estimate: Estimate) -> str:
         for c in estimate.candidates
     ]
     extra = {"values": values, "terms": estimate.terms, "reliable": estimate.reliable}
+    extra |= {"explanation": estimate.explanation, "spare_terms": estimate.spare_terms}
     return json_text(
         formula_fields(series, estimate.approximant) | extra | {"candidates": candidates}
     )
@@ -44,7 +45,7 @@ def run(arguments: argparse.Namespace) -> str:
     check_settings(settings, series, in_limit)
     points = np.array([float(x) for x in read_points(arguments)])
     reference = read_reference(arguments)
-    estimate = resum(with_settings(series, settings), points, limit)
+    estimate = resum(with_settings(series, settings), points, limit, methods=arguments.methods)
     if arguments.plot is not None:
         estimate.plot(reference=reference, file=arguments.plot)
     if arguments.format == "json":

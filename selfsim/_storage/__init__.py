@@ -24,6 +24,7 @@ from selfsim._controls.rules import (
 from selfsim._families.exponential.cascade import Cascade
 from selfsim._families.exponential.stability import Row, StabilityTable
 from selfsim._families.rational import RationalApproximant
+from selfsim._families.transforms import Registered
 from selfsim._formula.formula import Formula, Step
 from selfsim._kernels.kernel import Kernel, make_kernel
 from selfsim._series.expansion import Truncation
@@ -33,6 +34,7 @@ from selfsim._series.series import Series
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.implicit import Root, RootOrMinimum, Search
 from selfsim._special.laplace import Laplace
+from selfsim._special.pieces import Pieces
 from selfsim._special.sign_condition import SignCondition
 from selfsim._special.through_complex import ThroughComplex
 from selfsim._storage import format1
@@ -42,6 +44,7 @@ KINDS: dict[str, Any] = {
     "series": Series, "point": ExpansionPoint, "truncation": Truncation, "power law": PowerLaw,
     "formula": Formula, "step": Step, "kernel": Kernel, "control": Control, "cascade": Cascade,
     "approximant": Approximant, "rational": RationalApproximant, "derivation": Derivation,
+    "registered": Registered, "pieces": Pieces,
     "root": Root, "search": Search, "root or minimum": RootOrMinimum, "laplace": Laplace,
     "hypergeometric": Hypergeometric, "through complex": ThroughComplex, "signs": SignCondition,
     "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,

@@ -53,7 +53,7 @@ def test_a_candidate_equals_its_family(method):
         points = POINTS[: 2 + all(power.is_Integer for power in series.powers)]
         run = Survey(series, points, law).run(method)
         expected = directly(method, series, law, points)
-        if run.rejection == LOST_IN_ROUNDING:  # it says so, and shows no number where it has none
+        if run.gap == LOST_IN_ROUNDING:  # it says so, and shows no number where it has none
             expected[np.isnan(run.values[0])] = np.nan
         np.testing.assert_allclose(run.values[0], expected, rtol=1e-9, atol=0, err_msg=name)
         assert run.rejection or np.isfinite(expected).all()

@@ -1,4 +1,7 @@
-"""Score resum and far_end: python -m tests.benchmarks.accuracy [DIR], by default tests/corpus."""
+"""Score resum and far_end: python -m tests.benchmarks.accuracy [DIR ...]
+
+The default is the corpus and its rough set. The sums leave out series that are fitted exactly.
+"""
 
 import json
 import statistics
@@ -11,26 +14,39 @@ from pathlib import Path
 import numpy as np
 
 import selfsim as ss
-from selfsim._analysis.consensus import SAFETY
 from tests.corpus import score
 
 LENGTHS = (4, 6, 8, 12)
+CORPUS = Path(score.__file__).parent
+BASELINES = {"Pade": score.as_method(score.pade), "Levin": score.as_method(score.levin_u)}
 
 
-def resum(coefficients, powers, x, limit=None):
+def resum(coefficients, powers, x, far=None):
     """The method in the form that score.py takes."""
+    limit = far and ss.PowerLaw(far[0][0], far[1][0])
     with warnings.catch_warnings(action="ignore"):
         estimate = ss.resum(ss.Series(coefficients, powers), x, limit)
     return estimate.value, estimate.error
 
 
-def sums(problem, terms, limit=None):
-    rows = []
-    for task in score.make_tasks([problem], terms):
-        start = time.perf_counter()
-        outcome = score.attempt(lambda *arguments: resum(*arguments, limit), task)
-        rows.append((outcome, time.perf_counter() - start))
-    return rows
+def problems_in(folder):
+    return [json.loads(path.read_text("utf-8")) for path in sorted(Path(folder).glob("*.json"))]
+
+
+def outcomes(method, problem, terms, far_terms=0):
+    return [score.attempt(method, task) for task in score.make_tasks([problem], terms, far_terms)]
+
+
+def is_exact(problem):
+    """Whether its first terms fit a formula, which then is right at every point."""
+    series = ss.Series(problem["coefficients"][:12], problem["powers"][:12])
+    keys = ("x", "value", "uncertainty")
+    x, truth, unsure = np.array(
+        [[score.real(p[k]) for k in keys] for p in problem["points"]], float
+    ).T
+    with warnings.catch_warnings(action="ignore"):
+        estimate = ss.resum(series, x)
+    return estimate.spare_terms and np.allclose(estimate.value, truth, rtol=1e-10, atol=unsure)
 
 
 def far_end(problem, terms):
@@ -50,62 +66,67 @@ def far_end(problem, terms):
     return found
 
 
-def measure(problem, terms):
-    result = {"family": problem["tags"][0], "plain": sums(problem, terms)}
-    if law := problem["large_variable"]:
-        result["limit"] = sums(problem, terms, ss.PowerLaw(law["amplitude"], law["exponent"]))
-        result["far"] = far_end(problem, terms)
-    return result
+def measure(problem, terms, exact):
+    has_law = problem.get("large_variable") and len(problem["powers"]) >= terms
+    found = {"far end": [far_end(problem, terms)] if has_law else []}
+    if not exact:
+        start = time.perf_counter()
+        found["resum"] = outcomes(resum, problem, terms)
+        found["seconds"] = [(time.perf_counter() - start) / len(problem["points"])]
+        found["with a law"] = outcomes(resum, problem, terms, 1)
+        found["without it"] = found["resum"] if found["with a law"] else []
+        found |= {name: outcomes(method, problem, terms) for name, method in BASELINES.items()}
+    return found
 
 
-def summary(results, kind):
-    return score.summarise("", 0, [outcome for r in results for outcome, _ in r[kind]])
-
-
-def left_out(results):
-    """Coverage when the safety factor is fitted, to 93%, without the family that is scored."""
-    needed = {}
-    for r in results:
-        needed.setdefault(r["family"], []).extend(
-            0 if o.covered and o.error_ratio == 1 else 1 / (o.error_ratio or 1e-9)
-            for o, _ in r["plain"]
-        )
-    covered, factors = [], []
-    for family, own in needed.items():
-        factors.append(
-            np.quantile([v for f, vs in needed.items() if f != family for v in vs], 0.93)
-        )
-        covered += [value <= factors[-1] for value in own]
-    return np.mean(covered), SAFETY * min(factors), SAFETY * max(factors)
-
-
-def main(folder=Path(score.__file__).parent):
-    problems = [json.loads(p.read_text("utf-8")) for p in sorted(Path(folder).glob("*.json"))]
-    with Pool() as pool:
-        results = {
-            n: pool.starmap(measure, [(p, n) for p in problems if len(p["coefficients"]) >= n], 1)
-            for n in LENGTHS
-        }
-    print("terms  tasks  digits  failed  covered  ratio   seconds | digits without, with the law")
-    for n, found in results.items():
-        s, laws = summary(found, "plain"), [r for r in found if "limit" in r]
-        seconds = statistics.median(t for r in found for _, t in r["plain"])
-        plain, known = summary(laws, "plain"), summary(laws, "limit")
+def print_sums(results):
+    print("terms  tasks digits trusted covered missed 1000x  ratio failed seconds   Pade  Levin")
+    for terms, found in results.items():
+        s, *others = (score.summarise("", terms, found[name]) for name in ("resum", *BASELINES))
+        far_off = sum((o.error_ratio or 1) < 1e-3 for o in s.outcomes)
         print(
-            f"{n:5}{s.tasks:7}{s.mean_digits:8.2f}{s.failure_rate:8.0%}{s.coverage:9.1%}"
-            f"{s.median_error_ratio:7.1f}{seconds:10.2f}  | {plain.mean_digits:.2f} "
-            f"{known.mean_digits:.2f} (covered {known.coverage:.0%})"
+            f"{terms:>5}{s.tasks:7}{s.mean_digits:7.2f}{s.trusted_digits:8.2f}{s.coverage:8.1%}"
+            f"{s.bad_miss_rate:7.1%}{far_off:6}{s.median_error_ratio:7.1f}{s.failure_rate:7.0%}"
+            f"{statistics.median(found['seconds']):8.2f}"
+            + "".join(f"{other.mean_digits:7.2f}" for other in others)
         )
-    coverage, low, high = left_out([r for found in results.values() for r in found])
-    print(f"\nOne family left out: covered {coverage:.1%}, safety factor {low:.1f} to {high:.1f}")
-    print("\nfar end: answered, median error, covered\nterms  exponent  amplitude  known exponent")
-    for n, found in results.items():
-        cells = []
-        for actual, stated in np.array([r["far"] for r in found if "far" in r]).transpose(1, 2, 0):
+
+
+def print_far_ends(results):
+    print("terms  digits without the law, and with it | far end: answered, median error, covered")
+    for terms, found in results.items():
+        plain, known = (score.summarise("", terms, found[k]) for k in ("without it", "with a law"))
+        cells = [
+            f"{plain.mean_digits:.2f} {known.mean_digits:.2f} "
+            f"(covered {known.coverage:.1%}, missed {known.bad_miss_rate:.1%})"
+        ]
+        for actual, stated in np.array(found["far end"]).transpose(1, 2, 0):
             good = ~np.isnan(actual)
             share = np.mean(actual[good] <= stated[good])
             cells.append(f"{good.sum()}/{len(good)} {np.median(actual[good]):.2g} {share:.0%}")
-        print(f"{n:5}  " + "  |  ".join(cells))
+        print(f"{terms:>5}  " + " | ".join(cells))
+
+
+def joined(parts):
+    names = {name for part in parts for name in part}
+    return {name: [row for part in parts for row in part.get(name, [])] for name in names}
+
+
+def main(*folders):
+    for folder in folders or (CORPUS, CORPUS / "rough"):
+        with Pool() as pool:
+            exact = pool.map(is_exact, problems := problems_in(folder), 1)
+            marked = list(zip(problems, exact, strict=True))
+            results = {
+                n: joined(pool.starmap(measure, [(p, n, fits) for p, fits in marked], 1))
+                for n in LENGTHS
+            }
+        left_out = ", ".join(problem["name"] for problem, fits in marked if fits)
+        print(f"\n{folder}: {len(problems)} series, less these exact ones: {left_out or 'none'}")
+        results["all"] = joined(list(results.values()))
+        print_sums(results)
+        if all(found["with a law"] for found in results.values()):
+            print_far_ends(results)
 
 
 if __name__ == "__main__":

@@ -150,5 +150,5 @@ def test_sum(capsys):
     text = output(capsys, *words, "--limit", "?*g^(-1/4)")
     assert text.startswith("series: 1 - 3*g/4")
     assert "chosen" in text
-    assert "f(1) = 0.77205" in text
+    assert "f(1) = 0.7721 +- " in text
     assert main(["sum", "1 - x"]) == 2

@@ -32,6 +32,14 @@ def raised(function):
     raise AssertionError("no error was raised")
 
 
+def defined_left(series):
+    return ss.pade([1, "1/2"]) * 0 + "sqrt(1 + x^2)/2 + sqrt(1 - x)/2"
+
+
+def defined_right(series):
+    return ss.pade([1, "1/2"]) * 0 + "sqrt(1 + x^2)/2 + sqrt(1 + x)/2"
+
+
 APPROXIMANTS = {
     "tower": lambda: ss.exponential("2 - 0.3 x + 0.12 x^(3/2)", head=1),
     "tower, free": lambda: ss.exponential(FREE),
@@ -99,6 +107,11 @@ OTHERS = {
     "estimate": lambda: ss.resum(E, 1),
     "estimate, points": lambda: ss.resum(E, [0.1, 50], LAW),
     "estimate, uneven": lambda: ss.resum(UNEVEN(), 0.01),
+    "estimate, pieces": lambda: (
+        ss.resum(E, [-3, 3], methods=[defined_left, defined_right]).approximant
+    ),
+    "after a constant": lambda: ss.resum([10**6, *E[1:]], 1, methods="pade").approximant,
+    "series, uncertain": lambda: 1 / ss.Series("1 + 1.00(4)/2 x + 3 x^2"),
     "far end": lambda: ss.far_end(E),
     "stability": lambda: ss.stability(Z, 0.1),
     "kernel": lambda: APPROXIMANTS["borel"]().lambdify(),

@@ -1,0 +1,132 @@
+"""From a comparison to a formula that bears its numbers out, with the reasons for its error."""
+
+from collections.abc import Iterator
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from selfsim._analysis.comparison import Best, Comparison
+from selfsim._analysis.formulas import joined, stretches
+from selfsim._analysis.survey import ANOTHER_LIMIT, Run, reason_for
+from selfsim._analysis.terms import TermShape
+from selfsim._approximant.approximant import Approximant
+from selfsim._base import NoSolutionError, SelfsimError, collected_doubts
+from selfsim._numbers.decimals import Array
+
+UNRELIABLE = 0.25  # a relative error from which the value says little
+_SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
+
+
+class Answer(NamedTuple):
+    comparison: Comparison
+    best: Best
+    parts: list[tuple[Run, Array]]  # each chosen method, with its points
+    errors: Array  # of the methods
+    rounding: Array  # and of the coefficients
+
+    @property
+    def values(self) -> Array:
+        values = np.empty(self.errors.size)
+        for run, points in self.parts:
+            values[points] = self.comparison.values(run)[points]
+        return values
+
+    @property
+    def total_errors(self) -> Array:
+        return self.errors + self.rounding + np.spacing(abs(self.values)) * self.comparison.head
+
+    @property
+    def conjecture(self) -> Run | None:
+        return next((run for run, _ in self.parts if run.spare), None)
+
+    def _reason(self, run: Run, point: int) -> str:
+        evidence, pattern = self.best.evidence, self.best.pattern
+        shape = TermShape(*(column[point] for column in evidence.shape))
+        if self.rounding[point] > self.errors[point]:
+            return "is mostly that of the coefficients; more digits, or fractions, would shrink it"
+        if self.errors[point] < 100 * evidence.floor[point, 0] * evidence.variation[point]:
+            return "is only the rounding of floats"
+        if run.spare and pattern and pattern.ambiguity[point] > self.errors[point] / 2:
+            return "is what this divergent series leaves open; no further term would shrink it"
+        if run.spare and pattern:
+            odds = "simple ones often" if pattern.intricacy < _SIMPLE else "intricate ones seldom"
+            return f"allows for the pattern to break, as {odds} do; more terms would shrink it"
+        causes = {
+            "so few terms cannot test them": shape.terms < 4,
+            "a singular point is near": np.median(evidence.nearness[point]) < 0.2,
+            "a term is far out of line with its neighbours": shape.kink > 1.5,
+            "the signs of the terms are irregular": shape.irregular,
+            "the terms grow at this point": shape.ratio > 0,
+        }
+        cause = next((f", as {cause}" for cause, holds in causes.items() if holds), "")
+        remedy = " or a known limit" if self.comparison.law is None and shape.ratio > 0 else ""
+        count = evidence.usable[point].sum()
+        return f"is from how far {count} methods differ{cause}; more terms{remedy} would shrink it"
+
+    def explanation(self, point: int) -> str:
+        """Why the error at a point is what it is, and what would shrink it."""
+        run = next(run for run, points in self.parts if point in points)
+        opening = f"A conjecture: the terms fit this form exactly, with {run.spare} to spare. "
+        return f"{opening if run.spare else ''}The error {self._reason(run, point)}."
+
+    def doubts(self) -> Iterator[str]:
+        comparison = self.comparison
+        for run, points in self.parts:
+            if run.blocked[points].any():
+                yield f"no steady method has a clear way there; for the chosen one {run.obstacle}"
+        if any(run.flaw == ANOTHER_LIMIT and run.spare > 1 for run in comparison.runs):
+            yield "the terms fit a formula exactly, but that has another limit; check the limit"
+        if (
+            (exact := comparison.conjecture())
+            and exact.obstacle
+            and exact.spare > 1
+            and np.isnan(exact.values[0]).any()
+        ):
+            yield f"the terms fit a formula with no real value there, as {exact.obstacle}"
+
+
+def answer_of(comparison: Comparison) -> Answer:
+    best, x = comparison.best(), comparison.survey.x
+    if (hopeless := np.isinf(best.errors.min(axis=1))).any():
+        offered = list(compress(comparison.runs, comparison.offered))
+        reason = f"; {offered[0].method.name}: {offered[0].rejection}" * (
+            not comparison.offered.all()
+        )
+        raise NoSolutionError(
+            f"no method has a real value at {comparison.series.variable} = {x[hopeless][0]:.7g}"
+            + (reason or "; try a point closer to the point of expansion")
+        )
+    parts, errors, rounding = [], np.empty(x.size), np.empty(x.size)
+    for index, points in stretches(best, x):
+        parts.append((comparison.runs[index], points))
+        errors[points] = best.errors[points, index]
+        rounding[points] = comparison.sensitivity(comparison.runs[index], best.evidence.variation)[
+            points
+        ]
+    return Answer(comparison, best, parts, errors, rounding)
+
+
+def with_formula(answer: Answer) -> tuple[Answer, Approximant, list[str]]:
+    """Build what was chosen. Where a formula does not bear its numbers out, choose again."""
+    comparison, x, formulas = answer.comparison, answer.comparison.survey.x, []
+    with collected_doubts() as doubts:
+        for run, points in answer.parts:
+            try:
+                formulas.append(comparison.build(run.method))
+                values = formulas[-1].evaluator.doubles(x[points])
+                gap = abs(values - comparison.values(run)[points])
+                if not (gap < answer.total_errors[points] + 1e-9 * abs(values)).all():  # inf too
+                    raise NoSolutionError("its formula is too sensitive to rounding")
+                answer.errors[points] += gap
+            except SelfsimError as error:
+                run.flaw = reason_for(error)
+    if any(run.flaw for run, _ in answer.parts):
+        return with_formula(answer_of(comparison))
+    f, ends = joined(formulas, [x[points] for _, points in answer.parts])
+    if ends:
+        doubts.append(
+            "no one formula serves all these points, so the result is in pieces, which need not "
+            f"meet at {f.variable} = {', '.join(f'{float(end):.7g}' for end in ends)}"
+        )
+    return answer, f, [*doubts, *answer.doubts()]

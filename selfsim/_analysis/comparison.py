@@ -1,0 +1,163 @@
+"""All methods on one series: the best value at each point, and its error."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from sympy import S
+
+from selfsim._analysis.consensus import (
+    Consensus,
+    Evidence,
+    Pattern,
+    conjectured_tail,
+    fitted_constants,
+)
+from selfsim._analysis.progress import Report
+from selfsim._analysis.survey import Run, Survey
+from selfsim._analysis.terms import foreign_head, intricacy, shape_of, terms_at
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.derivation import Derivation
+from selfsim._families.registry import Method, all_methods
+from selfsim._families.transforms import Registered, split_head, with_head
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.powers import uneven_start
+from selfsim._series.power_law import PowerLaw
+from selfsim._series.series import Series
+from selfsim._series.uncertainty import perturbations_that_matter
+
+_MARGIN = 1.2  # on the distance from the best method, which is only an estimate too
+
+
+class Best(NamedTuple):
+    errors: Array  # [point, method]; infinite where a method is not to be used
+    evidence: Evidence
+    pattern: Pattern | None
+
+
+def _usual_methods(survey: Survey) -> Iterator[Method]:
+    terms, has_limit = len(survey.series), survey.law is not None
+    growth = shape_of(survey.series, survey.base[:1], 0).growth[0]
+    for method in all_methods():
+        few = method.most_terms is None or terms <= method.most_terms or not survey.quick
+        # From eight terms on the growth is plain, and a method for far more of it is slow and wild.
+        suits = terms < 8 or (method.growth or 0) < max(growth, 0) + 1.5
+        if method.in_resum and few and suits and (has_limit or not method.uses_limit):
+            yield method
+
+
+class Comparison:
+    """A constant that dwarfs the other terms, or vanishes beside them, stays outside as `head`."""
+
+    def __init__(
+        self,
+        series: Series,
+        x: Array,
+        law: PowerLaw | None,
+        asked: Sequence[Method] = (),
+        others: bool = True,
+        report: Report = lambda _: None,
+    ) -> None:
+        self.series, self.law, self.head = series, law, foreign_head(series)
+        self.outside, rest, law = split_head(series, law, self.head)
+        self.survey = Survey(rest, x, law)
+        self.offset = np.zeros(x.size)
+        for value, power in zip(series.coefficients[: self.head], series.powers, strict=False):
+            self.offset = self.offset + float(value) * self.survey.base ** float(power)
+        # The usual methods always run, since a few cannot judge one another.
+        methods = list(_usual_methods(self.survey))
+        methods += [m for m in asked if m not in methods and (law is not None or not m.uses_limit)]
+        self.runs = []
+        for number, method in enumerate(methods, 1):
+            report(f"{len(series)} terms, method {number} of {len(methods)}: {method.name}")
+            self.runs.append(self.survey.run(method))
+        self.offered = np.array([others or method in asked for method in methods])
+
+    def evidence(self) -> Evidence:
+        survey, runs = self.survey, self.runs
+        terms = dict(zip(survey.series.powers, survey.series.coefficients, strict=True))
+        constant = np.full(survey.x.size, float(terms.get(S.Zero, 0)))
+        values = np.transpose(
+            [run.values + (math.nan if run.flaw else 0) for run in runs], (2, 0, 1)
+        )
+        order = survey.quick.new_terms[-1] if survey.quick else 0
+        short = [bool(run.method.usable_order) and run.order < order for run in runs]
+        return Evidence(
+            [run.method for run in runs],
+            values - constant[:, None, None],
+            np.transpose([run.blocked for run in runs]),
+            np.transpose([run.nearness for run in runs]),
+            np.tile(short, (survey.x.size, 1)),
+            constant,
+            np.full(survey.x.size, survey.law is not None and survey.law.amplitude is not None),
+            shape_of(survey.series, survey.base, survey.quick.known_zeros if survey.quick else 0),
+        )
+
+    def conjecture(self) -> Run | None:
+        """The exact fit with the most terms to spare, and of those the one with most values."""
+        exact = [run for run in self.runs if run.spare and not run.flaw]
+        exact.sort(key=lambda run: (-run.spare, np.isnan(run.values[0]).sum(), run.blocked.sum()))
+        return exact[0] if exact else None
+
+    def pattern(self, run: Run, evidence: Evidence) -> Pattern:
+        survey, quick = self.survey, self.survey.quick
+        assert quick is not None
+        places = quick.places[survey.series.powers[0] == 0 :] or quick.places
+        even = places[uneven_start(places) :]
+        gap = 1 + quick.known_zeros / (places[-1] - places[-2] if len(places) > 1 else 1)
+        terms = terms_at(survey.series, survey.base)
+        return Pattern(
+            conjectured_tail(run.values[0], terms, evidence, gap),
+            run.spare,
+            intricacy([quick.c[n] for n in even], quick.field.noise),
+            run.ambiguity + np.zeros(survey.x.size),
+        )
+
+    def best(self) -> Best:
+        evidence, constants = self.evidence(), fitted_constants()
+        exact = self.conjecture()
+        conjectured = (exact.values[0] if exact else math.nan) - evidence.constant
+        consensus = Consensus(evidence.without(conjectured), constants)
+        choice, errors, pattern = consensus.choice, consensus.errors(), None
+        if exact:
+            pattern, holds = self.pattern(exact, evidence), np.isfinite(exact.values[0])
+            choice = np.where(holds, self.runs.index(exact), choice)
+            resolution = evidence.variation * evidence.floor[:, 0]
+            own = pattern.errors(consensus.errors_of(conjectured), constants)
+            errors = np.where(holds, own + resolution, errors)
+        # Another method is also off by what it differs from the best.
+        points = np.arange(len(choice))
+        apart = abs(evidence.last - evidence.last[points, choice][:, None])
+        apart[apart < evidence.floor * evidence.variation[:, None]] *= 0
+        wanted = evidence.usable & self.offered
+        clear = wanted & ~evidence.blocked
+        clear[points, choice] = wanted[points, choice]
+        allowed = np.where(clear.any(axis=1, keepdims=True), clear, wanted)
+        table = np.where(allowed, errors[:, None] + _MARGIN * apart, math.inf)
+        return Best(table, evidence, pattern)
+
+    def values(self, run: Run) -> Array:
+        return run.values[0] + self.offset
+
+    def build(self, method: Method) -> Approximant:
+        f = method.built(self.survey.series, self.survey.law)
+        if not self.head:
+            return f
+        options = {"head": self.head, "limit": self.law}
+        derivation = Derivation(Registered(method.name), self.series, options)
+        return with_head(f, self.outside, derivation if method in all_methods() else None)
+
+    def sensitivity(self, run: Run, unknown: Array) -> Array:
+        """How far the value moves with the uncertain coefficients; `unknown` if it is then lost."""
+        survey, total = self.survey, np.zeros(self.survey.x.size)
+        inside = set(self.series.powers[self.head :])
+        for change in perturbations_that_matter(self.series):
+            # A head term, or one that is zero within its uncertainty, counts as it stands.
+            shift = sum(
+                float(c) * survey.base ** float(p) for p, c in change.items() if p not in inside
+            )
+            if rest := {power: size for power, size in change.items() if power in inside}:
+                shift = shift + survey.moved(run, rest) - run.values[0]
+            total = np.hypot(total, np.where(np.isnan(shift), unknown, shift))
+        return total

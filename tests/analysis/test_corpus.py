@@ -1,0 +1,37 @@
+"""Floors within 0.15 digits of what resum reaches on series with known sums."""
+
+import pytest
+
+from tests.benchmarks.accuracy import CORPUS, problems_in, resum
+from tests.corpus import score
+
+EXACT = {"dawson", "debye_hueckel", "euler_stieltjes", "ising_magnetisation", "wilson_loop"}
+LISTED = problems_in(CORPUS)
+SETS = {
+    "smooth": [problem for problem in LISTED if problem["name"] not in EXACT],
+    "exact": [problem for problem in LISTED if problem["name"] in EXACT],
+    "rough": problems_in(CORPUS / "rough"),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "terms", "far_terms", "digits", "trusted"),
+    [
+        ("smooth", 4, 0, 2.35, 0.85),
+        ("smooth", 6, 0, 4.1, 1.9),
+        ("smooth", 8, 0, 5.25, 3.0),
+        ("smooth", 12, 0, 6.75, 4.75),
+        ("smooth", 6, 1, 3.25, 2.1),
+        ("exact", 8, 0, 12, 2.1),
+        ("rough", 4, 0, 3.05, 1.8),
+        ("rough", 7, 0, 5.1, 3.75),
+        ("rough", 10, 0, 7.95, 5.8),
+    ],
+)
+def test_digits_and_misses(name, terms, far_terms, digits, trusted):
+    tasks = score.make_tasks(SETS[name], terms, far_terms)
+    summary = score.summarise("resum", terms, [score.attempt(resum, task) for task in tasks])
+    assert summary.failure_rate == summary.bad_miss_rate == 0
+    assert summary.mean_digits >= digits
+    assert summary.trusted_digits >= trusted
+    assert summary.coverage >= 0.9
