@@ -190,15 +190,28 @@ def elementary(draw):
     ])  # fmt: skip
 
 
-def small_term(draw):
+def small_term(draw, latest=9, points=(0.3, 0.8, 2)):
     """A sum of two functions in which one term nearly cancels."""
-    f, g, place = elementary(draw), elementary(draw), draw.randint(1, 9)
+    f, g, place = elementary(draw), elementary(draw), draw.randint(1, latest)
     weight = (
         -taylor(f)[place]
         / taylor(g)[place]
         * (1 + draw.choice([1, -1]) * 10 ** -draw.uniform(1, 8))
     )
-    return regular(lambda x: f(x) + weight * g(x), points=[0.3, 0.8, 2])
+    return regular(lambda x: f(x) + weight * g(x), points=points)
+
+
+def small_third_order(draw):
+    """A large constant, and two singular points whose parts nearly cancel in every other term."""
+    a, b = draw.uniform(0.3, 0.75), draw.uniform(-0.9, 0.9)
+    opposite, constant = a * draw.uniform(0.8, 1.25), -draw.uniform(20, 200)
+
+    power = b * draw.uniform(0.5, 1.5)
+    weight = a * b / (opposite * power) * (1 + draw.choice([1, -1]) * 10 ** -draw.uniform(0.3, 2.5))
+    return regular(
+        lambda x: constant - x * ((1 - a * x) ** b + weight * (1 + opposite * x) ** power) / 8,
+        points=[0.5, 1],
+    )
 
 
 def large_constant(draw):
@@ -250,5 +263,7 @@ KINDS = {
     )
 } | {
     "eigenvalue": lambda draw: eigenvalue(draw, draw.uniform(0.08, 0.25), 12, 8, [0.3, 0.6, 1]),
+    "early_small_term": lambda draw: small_term(draw, 5, (0.15, 0.4, 1)),
+    "small_third_order": small_third_order,
     "correlation_energy": lambda draw: eigenvalue(draw, draw.uniform(0.03, 0.1), 7, 14, [1]),
 }  # fmt: skip
