@@ -22,6 +22,7 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._families.registry import Method, all_methods
 from selfsim._families.transforms import Registered, split_head, with_head
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.polynomials import log_slope
 from selfsim._numbers.powers import uneven_start
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
@@ -107,11 +108,14 @@ class Comparison:
         even = places[uneven_start(places) :]
         gap = 1 + quick.known_zeros / (places[-1] - places[-2] if len(places) > 1 else 1)
         terms = terms_at(survey.series, survey.base)
+        with quick.arithmetic():
+            implied = log_slope(quick.c, quick.field)[-1] == 0
         return Pattern(
             conjectured_tail(run.values[0], terms, evidence, gap),
             run.spare,
             intricacy([quick.c[n] for n in even], quick.field.noise),
             run.ambiguity + np.zeros(survey.x.size),
+            implied,
         )
 
     def best(self) -> Best:

@@ -243,20 +243,30 @@ class Pattern(NamedTuple):
     spare: int
     intricacy: float
     ambiguity: Array  # of a Borel sum with a singular point on its path
+    implied: bool  # the last term follows from the others, as where log f is odd or even
+
+    def _is_ordinary(self, unaided: Array) -> Array:
+        """One spare term may be chance, or follow from a symmetry such as f(x) f(-x) = 1.
+
+        Such a fit, however intricate, is judged by `unaided`, the error by the other methods.
+        """
+        return (self.spare == 1) & np.isfinite(unaided)
+
+    def at_stake(self, unaided: Array) -> Array:
+        return np.where(self._is_ordinary(unaided), unaided, self.tail)
 
     def features(self, unaided: Array) -> Features:
-        """`unaided` is the error by the other methods. One spare term is often mere chance."""
-        ones, gain = np.ones(len(self.tail)), np.log10(unaided / self.tail).clip(-8, 0)
+        ordinary = self._is_ordinary(unaided)
         return {
-            "constant": ones,
-            "intricacy": self.intricacy * ones,
-            "spare terms": np.log10(self.spare * ones),
-            "error of the others, for one spare term": gain * (self.spare == 1),
+            "one spare term": ordinary,
+            "one spare term that log f lacks": ordinary * self.implied,
+            "more spare terms": ~ordinary,
+            "intricacy": ~ordinary * (self.spare > 1) * self.intricacy,
         }
 
     def errors(self, unaided: Array, constants: Constants) -> Array:
         share = 10 ** total(self.features(unaided), constants["conjecture"])
-        return self.tail * share + self.ambiguity
+        return self.at_stake(unaided) * share + self.ambiguity
 
 
 def conjectured_tail(values: Array, terms: Array, evidence: Evidence, gap: float) -> Array:

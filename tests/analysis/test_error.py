@@ -36,7 +36,7 @@ CATALAN = [math.comb(2 * n, n) // (n + 1) for n in range(12)]
         (SMALL_TERM["coefficients"][:6], 2, None, 0.547558, 2),
         (OSCILLATOR[:5], 100, "0.667986259*x^(1/3)", 3.131384, 0.4),
         (INVERSE_NU, 1, None, 1.587375, 0.05),
-        ([1, 1, "-1/2", "1/6", "1/24"], 3, None, 2.117000, 0.2),
+        ([1, 1, "-1/2", "1/6", "1/24"], 3, None, 2.117000, 0.45),
     ],
 )
 def test_series_that_once_were_confidently_wrong(series, at, limit, truth, widest):
@@ -76,6 +76,24 @@ def test_the_error_allows_for_a_pattern_to_break(counts, terms, at):
     estimate = ss.resum(counts[:terms], at)
     assert estimate.spare_terms
     assert abs(estimate.value - float(mpmath.polyval(counts[::-1], at))) <= estimate.error
+
+
+@pytest.mark.parametrize("terms", [5, 7, 9])
+def test_a_term_that_follows_from_a_symmetry_confirms_nothing(terms):
+    # exp(x sqrt(1 + x^2/e)) has f(x) f(-x) = 1, and coefficients of forty digits.
+    def f(x):
+        return mpmath.exp(x * mpmath.sqrt(1 + x * x / mpmath.e))
+
+    with mpmath.workdps(60):
+        series = [mpmath.nstr(c, 40) for c in mpmath.taylor(f, 0, terms - 1)]
+    estimate = ss.resum(series, 1)
+    assert abs(estimate.value - f(1)) <= estimate.error
+
+
+def test_stirlings_series():
+    series = "1, 1/12, 1/288, -139/51840, -571/2488320, 163879/209018880, 5246819/75246796800"
+    estimate = ss.resum(series, 1)
+    assert abs(estimate.value - math.e / math.sqrt(2 * math.pi)) <= estimate.error < 1e-3
 
 
 def test_intricate_coefficients_earn_more_trust_than_simple_ones():
@@ -170,7 +188,7 @@ def test_a_formula_with_a_pole_at_the_very_point_is_not_chosen():
 def test_an_ambiguous_sum_says_how_ambiguous_it_is():
     estimate = ss.resum([math.factorial(n) * Fraction(1001, 1000) ** n for n in range(14)], 0.3)
     t = 0.3003
-    assert estimate.error == pytest.approx(math.pi * math.exp(-1 / t) / t, rel=0.01, abs=0)
+    assert 1 <= estimate.error / (math.pi * math.exp(-1 / t) / t) < 1.1  # the pattern may break too
 
 
 def test_a_conjecture_is_kept_though_others_lie_well_within_its_error():

@@ -82,7 +82,7 @@ def _quantile(features, rows, actual, resolution, share):
 
 
 def _pattern(tasks):
-    return Pattern(tasks.tail, tasks.spare, tasks.intricacy, tasks.ambiguity)
+    return Pattern(tasks.tail, tasks.spare, tasks.intricacy, tasks.ambiguity, tasks.implied)
 
 
 def fitted(tasks, rows):
@@ -100,14 +100,11 @@ def fitted(tasks, rows):
     share = np.where(evidence.knows_amplitude & (evidence.shape.ratio > 0), FAR_COVERED, COVERED)
     least = tasks.resolution / unit
     constants["error"] = _quantile(features, shows, actual / unit, least, share[shows])
-    actual, unit = abs(tasks.conjectured - tasks.truth), tasks.tail
-    broken = (
-        rows & exact & (actual > 100 * (tasks.resolution + tasks.rounding) + 5 * tasks.ambiguity)
-    )
-    features, least = (
-        _pattern(tasks).features(consensus.errors_of(tasks.conjectured)),
-        tasks.resolution / unit,
-    )
+    actual, pattern = abs(tasks.conjectured - tasks.truth), _pattern(tasks)
+    unit = pattern.at_stake(unaided := consensus.errors_of(tasks.conjectured))
+    visible = 100 * (tasks.resolution + tasks.rounding) + 5 * tasks.ambiguity
+    broken = rows & exact & (actual > visible)
+    features, least = pattern.features(unaided), tasks.resolution / unit
     constants["conjecture"] = _quantile(features, broken, actual / unit, least, CONJECTURES_COVERED)
     return constants
 

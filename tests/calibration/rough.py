@@ -243,6 +243,37 @@ def float_noise(draw):
     )
 
 
+def hidden_symmetry(draw):
+    """The logarithm is odd, or a plain term plus an even part, so every other term is no news."""
+    f, g, a = elementary(draw), elementary(draw), draw.uniform(-1, 1)
+    logarithm = draw.choice(
+        [lambda x: x * f(x * x) / (2 * f(0)), lambda x: a * x + mp.log(f(x * x) * g(x * x)) / 2]
+    )
+    return regular(lambda x: mp.exp(logarithm(x)), points=[0.4, 0.9, 2])
+
+
+def stirling(draw):
+    """Products of powers of the gamma function, over Stirling's formula for them."""
+    parts = [
+        (Fraction(draw.randint(1, 9), 4) * draw.choice([1, -1]), Fraction(draw.randint(2, 9), 3))
+        for _ in range(draw.randint(1, 2))
+    ]
+
+    def rest(z):
+        return mp.loggamma(z) - (z - 0.5) * mp.log(z) + z - mp.log(2 * mp.pi) / 2
+
+    c = [Fraction(1)]
+    slopes = [  # of the logarithm
+        Fraction(*mp.bernfrac(n + 2)) / (n + 2) * sum(w / k ** (n + 1) for w, k in parts)
+        for n in range(TERMS)
+    ]
+    for n in range(1, TERMS):
+        c.append(sum(slopes[j] * c[n - 1 - j] for j in range(n)) / n)
+    return Known(
+        c, lambda x: mp.exp(sum(rest(1 / x * k) * w for w, k in parts)), points=[0.3, 1, 3]
+    )
+
+
 def exact_form(draw):
     """A hypergeometric function with simple parameters, for which the conjecture is true."""
     uppers, lowers = (
@@ -260,6 +291,7 @@ KINDS = {
     for kind in (
         partitions, trees, walks, bounded_paths, lattice_counts, animals, holonomic, arithmetic,
         broken_pattern, small_term, large_constant, short_decimals, float_noise, exact_form,
+        hidden_symmetry, stirling,
     )
 } | {
     "eigenvalue": lambda draw: eigenvalue(draw, draw.uniform(0.08, 0.25), 12, 8, [0.3, 0.6, 1]),
