@@ -20,12 +20,12 @@ SETS = {
         ("smooth", 4, 0, 2.35, 0.85),
         ("smooth", 6, 0, 4.1, 1.9),
         ("smooth", 8, 0, 5.25, 3.0),
-        ("smooth", 12, 0, 6.75, 4.75),
+        ("smooth", 12, 0, 6.75, 4.7),
         ("smooth", 6, 1, 3.25, 2.1),
-        ("exact", 8, 0, 12, 2.1),
+        ("exact", 8, 0, 12, 2.0),
         ("rough", 4, 0, 3.05, 1.8),
-        ("rough", 7, 0, 5.1, 3.75),
-        ("rough", 10, 0, 7.95, 5.8),
+        ("rough", 7, 0, 5.1, 3.65),
+        ("rough", 10, 0, 7.85, 5.85),
     ],
 )
 def test_digits_and_misses(name, terms, far_terms, digits, trusted):

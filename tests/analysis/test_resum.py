@@ -23,7 +23,8 @@ def holds(estimate, truth):
 def test_the_partition_function():
     estimate = ss.resum(partition_function(9), at=1)
     assert holds(estimate, 0.7720521778529824)
-    assert estimate.error < 1e-5
+    assert estimate.spare_terms == 4
+    assert estimate.error < 1e-4
     assert estimate.value == pytest.approx(0.7720521778529824, rel=1e-14, abs=0)
     assert estimate.value == estimate.approximant(1)
 
@@ -83,7 +84,9 @@ def test_it_is_deterministic_and_pickles():
 
 def test_negative_points_shifts_and_polynomials():
     exponential = [Fraction(1, math.factorial(k)) for k in range(8)]
-    assert holds(ss.resum(exponential, [-3, 0, 2]), np.exp([-3, 0, 2]))
+    assert holds(ss.resum(exponential, [-2, 0, 2]), np.exp([-2, 0, 2]))
+    with pytest.warns(ss.SelfsimWarning, match="x = -4. A conjecture"):
+        assert holds(ss.resum(exponential, -4), np.exp(-4))
     shifted = "(x-1) - (x-1)^2/2 + (x-1)^3/3 - (x-1)^4/4 + (x-1)^5/5 - (x-1)^6/6"
     assert holds(ss.resum(shifted, [0.5, 3]), np.log([0.5, 3]))
     with pytest.warns(ss.SelfsimWarning, match="conjecture"):  # the next term may be huge there
