@@ -123,7 +123,7 @@ class Comparison:
         exact = self.conjecture()
         conjectured = (exact.values[0] if exact else math.nan) - evidence.constant
         consensus = Consensus(evidence.without(conjectured), constants)
-        choice, errors, pattern = consensus.choice, consensus.errors(), None
+        choice, errors, pattern = consensus.choice, consensus.errors, None
         if exact:
             pattern, holds = self.pattern(exact, evidence), np.isfinite(exact.values[0])
             choice = np.where(holds, self.runs.index(exact), choice)

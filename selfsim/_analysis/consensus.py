@@ -221,10 +221,11 @@ class Consensus:
 
     def errors_of(self, values: Array) -> Array:
         """Of a conjecture, less the constant. Infinite where no other value bears on it."""
-        e, errors = self.evidence, self.errors()
+        e = self.evidence
         is_other = self.of_choice(e.distances(values)) > 100 * e.floor[:, 0]
-        return np.where(is_other, errors + abs(values - self.of_choice(e.last)), math.inf)
+        return np.where(is_other, self.errors + abs(values - self.of_choice(e.last)), math.inf)
 
+    @cached
     def errors(self) -> Array:
         e, shape = self.evidence, self.evidence.shape
         logarithm = total(self.error_features(), self.constants["error"])
@@ -261,7 +262,7 @@ class Pattern(NamedTuple):
             "one spare term": ordinary,
             "one spare term that log f lacks": ordinary * self.implied,
             "more spare terms": ~ordinary,
-            "intricacy": ~ordinary * (self.spare > 1) * self.intricacy,
+            "intricacy": np.full(len(self.tail), (self.spare > 1) * self.intricacy),
         }
 
     def errors(self, unaided: Array, constants: Constants) -> Array:

@@ -253,11 +253,10 @@ def _method(growth: int, more: int = 0) -> Method:
 
     name = f"hypergeometric, growth {growth}" + ", head" * more
     fit = partial(after_head, partial(_fit, growth=growth), partial(uneven_start, more=more))
-    roles = {
-        "in_resum": 0 <= growth < 3,
-        "in_far_end": not more,
-    }  # other growths do not repay their time
-    return Method(name, build, fit, reads_zeros=False, growth=growth, **roles)  # type: ignore[arg-type]
+    usual = 0 <= growth < 3  # other growths do not repay their time in resum
+    return Method(
+        name, build, fit, reads_zeros=False, growth=growth, in_resum=usual, in_far_end=not more
+    )
 
 
 _PLAIN = list(map(_method, (0, 1, 2, -1, 3)))

@@ -121,8 +121,7 @@ class _Reciprocal(Fit):
 
 
 def _of_reciprocal(fit: Any, c: Vector, field: Field, far: NormalisedLaw | None) -> _Reciprocal:
-    last = max(n for n, value in enumerate(c) if value != 0)
-    c = c[: last + 1]  # like the method itself, it reads no zeros after the last term
+    c = polynomials.trimmed(c)  # like the method itself, it reads no zeros after the last term
     inner = fit(reciprocal := polynomials.power(c, -c[0], field), field, None)
     return _Reciprocal(inner, inner.flaw(reciprocal, field))
 

@@ -131,7 +131,7 @@ def outcomes(tasks, constants):
     consensus = Consensus(evidence, constants)
     own = _pattern(tasks).errors(consensus.errors_of(tasks.conjectured), constants)
     value = np.where(exact, tasks.conjectured, consensus.of_choice(evidence.last))
-    error = np.where(exact, own, consensus.errors()) + tasks.rounding
+    error = np.where(exact, own, consensus.errors) + tasks.rounding
     actual, least = abs(value - tasks.truth), tasks.resolution
     covered, ratio = actual <= error + least, np.maximum(error, least) / np.maximum(actual, least)
     return Outcomes(digits_of(tasks, actual), covered, ratio, covered * digits_of(tasks, error))
