@@ -12,6 +12,7 @@ from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.growth import substituted
 from selfsim._numbers.limits import whole_number
 from selfsim._output.picture import Picture
 from selfsim._series.arguments import is_sequence, to_interval
@@ -132,7 +133,7 @@ def picture_of(f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: A
                 and law.amplitude * builder.about.base**law.exponent
             )
             for values in derivation.substitutions if far and derivation else ():
-                far = far.xreplace(values)
+                far = substituted(far, values)
             if far and far.free_symbols <= {f.variable}:
                 picture.limit = _values(builder.finish(far), grid)
     if callable(reference):

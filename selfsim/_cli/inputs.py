@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from selfsim._base import InputError, excerpt
+from selfsim._numbers.growth import substituted
 from selfsim._output.picture import check_file
 from selfsim._reading.files import looks_like_file_name
 from selfsim._reading.sources import read_columns
@@ -58,7 +59,9 @@ def read_limit(arguments: argparse.Namespace, series: Series) -> tuple[PowerLaw 
     symbols = {s.name: s for part in parts if part is not None for s in part.free_symbols}
     settings = {name: value for name, value in read_settings(arguments).items() if name in symbols}
     values = resolve(settings, list(symbols.values()))
-    amplitude, exponent, point = (part if part is None else part.xreplace(values) for part in parts)
+    amplitude, exponent, point = (
+        part if part is None else substituted(part, values) for part in parts
+    )
     return PowerLaw(amplitude, exponent, at=point), set(symbols)
 
 

@@ -25,6 +25,7 @@ from selfsim._formula.special_function import enclose
 from selfsim._numbers.decimals import Array, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.exact_roots import HELD_DIGITS
 from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.limits import MAX_COMPUTED_ARGUMENT
 from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
@@ -45,7 +46,13 @@ def _real(value: Any, name: str, above: int) -> Expr:
 
 def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
     """By which the transform divides the coefficient of t**n."""
-    return sympy.gamma(1 + shift + order * n) / sympy.gamma(1 + shift)
+    argument = 1 + shift + order * n
+    if any(part.is_Number and abs(part) > MAX_COMPUTED_ARGUMENT for part in (argument, shift)):
+        raise NoSolutionError(
+            f"the argument of the Gamma function is past the limit of {MAX_COMPUTED_ARGUMENT:,}; "
+            "lower the shift or the order"
+        )
+    return sympy.gamma(argument) / sympy.gamma(1 + shift)
 
 
 def _far_amplitude(amplitude: Expr | None, n: Expr, shift: Expr, order: Expr) -> Expr | None:

@@ -14,6 +14,7 @@ from selfsim._families.fit import NOWHERE, ElementaryFit, Numbers, Steps
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Vector
+from selfsim._numbers.growth import substituted
 from selfsim._numbers.roots import precise_roots, roots
 from selfsim._series.arguments import Scalar
 
@@ -49,7 +50,7 @@ class RationalApproximant(Approximant):
     def _roots_in_t(self, polynomial: Sequence[Expr]) -> list[complex]:
         values = list(polynomial)
         for substitution in self.derivation.substitutions if self.derivation else ():
-            values = [value.xreplace(substitution) for value in values]
+            values = [substituted(value, substitution) for value in values]
         if not all(value.is_comparable for value in values):
             raise InputError(
                 "poles and zeros need real numbers; give the parameters values with subs"

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 
 from selfsim._base import cached
 from selfsim._numbers.decimals import as_decimal, decimal_digits
+from selfsim._numbers.growth import check_operation
 from selfsim._series.point import ExpansionPoint
 
 
@@ -18,13 +19,15 @@ def exp(exponent: Expr) -> Expr:
     return sympy.exp(exponent, evaluate=exponent.is_number or exponent.has(sympy.log))
 
 
-def put(expr: Expr, mapping: Mapping[Symbol, Expr]) -> Expr:
-    """expr.xreplace(mapping), but quick on exponentials."""
+def put(expr: Expr, mapping: Mapping[Symbol, Expr], limited: bool = False) -> Expr:
+    """expr.xreplace(mapping), but quick on exponentials. A user's values are `limited` in size."""
     if not expr.args:
         return mapping.get(expr, expr)
-    parts = [put(part, mapping) for part in expr.args]
+    parts = [put(part, mapping, limited) for part in expr.args]
     if all(new is old for new, old in zip(parts, expr.args, strict=True)):
         return expr
+    if limited:
+        check_operation(expr, parts)
     if expr.is_Equality:
         return sympy.Eq(*parts, evaluate=False)
     return exp(parts[0]) if isinstance(expr, sympy.exp) else expr.func(*parts)
@@ -117,7 +120,7 @@ class Builder:
         """Take in another formula with some symbols replaced, and give its result."""
         known = dict(mapping or {})
         for step in formula.steps:
-            value = put(step.value, known)
+            value = put(step.value, known, limited=bool(mapping))
             known[step.symbol] = self.define(value, name=step.name, digits=step.digits)
         return self.define(put(formula.result, known))
 

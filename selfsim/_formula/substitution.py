@@ -36,10 +36,10 @@ def _replaced(
     known: dict[Symbol, Expr] = {}
     infinite, undefined = set[Symbol](), set[Symbol]()
     for step in whole.steps:
-        value, digits = put(step.value, known), step.digits
+        value, digits = put(step.value, known, limited=True), step.digits
         if used := [values[symbol] for symbol in value.free_symbols if symbol in values]:
             digits = max(digits or 0, decimal_digits([value, *used]) or 0) or None
-            value = put(exact(value), mapping)
+            value = put(exact(value), mapping, limited=True)
         if not undefined.isdisjoint(value.free_symbols):
             undefined.add(step.symbol)
             continue

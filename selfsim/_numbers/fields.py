@@ -15,6 +15,7 @@ Number = Any
 Vector = list[Number]
 
 _MAX_EXACT_BITS = 1_200
+_MAX_DEGREE = 200
 _MAX_OPERATIONS = 150
 _MAX_SYMBOLIC_WORK = 1_500
 
@@ -106,6 +107,11 @@ class DecimalField(Field):
         return value if abs(value).scaleb(self.cancelled) > size else value * 0
 
 
+def _high_powers(value: Expr) -> set[Expr]:
+    """Those that sympy's dense polynomials would take too long over."""
+    return {p for p in value.atoms(sympy.Pow) if p.exp.is_Integer and abs(p.exp) > _MAX_DEGREE}
+
+
 class SymbolicField(Field):
     """sympy expressions. A result too large to tidy is handed to `name`, which makes it a step."""
 
@@ -119,7 +125,7 @@ class SymbolicField(Field):
         value = sympy.S(value)
         if value.is_Atom:
             return value
-        if sympy.count_ops(value) > _MAX_OPERATIONS:
+        if sympy.count_ops(value) > _MAX_OPERATIONS or _high_powers(value):
             return self.name(value)
         return sympy.factor(value) if value.free_symbols else sympy.radsimp(sympy.cancel(value))
 
@@ -131,7 +137,7 @@ class SymbolicField(Field):
         irrational = whole.atoms(sympy.Function, sympy.NumberSymbol) | {
             power for power in whole.atoms(sympy.Pow) if not power.exp.is_Integer
         }
-        hidden = {atom: sympy.Dummy() for atom in irrational}
+        hidden = {atom: sympy.Dummy() for atom in irrational | _high_powers(whole)}
         whole = whole.xreplace(hidden)
         # Determinants of polynomials have about this many terms, in a rough count.
         if size**3 * min(len(whole.free_symbols), size) ** 1.5 > _MAX_SYMBOLIC_WORK:

@@ -11,6 +11,9 @@ MAX_TERMS = 100_000
 MAX_FACTORS = 200
 MAX_NESTING = 50
 MAX_DIGITS = 4_000  # Python prints no integer of over 4,300 digits
+MAX_ARGUMENT = 1_400  # 1400! has 3,800 digits
+# Substitution and arithmetic may give more than text can hold.
+MAX_COMPUTED_DIGITS, MAX_COMPUTED_ARGUMENT = 100_000, 14_000
 MAX_POWER = 1_000_000
 MAX_EXPANSION_TERMS = 1_000
 MAX_EVALF_DIGITS = 10_000

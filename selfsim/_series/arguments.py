@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -65,16 +66,19 @@ def is_sequence(value: Any) -> TypeGuard[Any]:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def to_exprs(values: Any, what: str) -> list[Expr]:
-    """A list, tuple or array as sympy expressions."""
+def as_list(values: Any, what: str) -> list[Any]:
+    """The entries of a list, tuple or array, counted before any work on them."""
     if not is_sequence(values):
         raise InputError(f"the {what}s must be a list or an array, not {excerpt(repr(values))}")
-    exprs = []
-    for index, value in enumerate(values):
-        if index == MAX_TERMS:
-            raise InputError(f"the list of {what}s is past the limit of {MAX_TERMS:,} terms")
-        exprs.append(to_expr(value, f"{what} {index}"))
-    return exprs
+    entries = list(islice(values, MAX_TERMS + 1))
+    if len(entries) > MAX_TERMS:
+        raise InputError(f"the list of {what}s is past the limit of {MAX_TERMS:,} terms")
+    return entries
+
+
+def to_exprs(values: Any, what: str) -> list[Expr]:
+    """A list, tuple or array as sympy expressions."""
+    return [to_expr(value, f"{what} {n}") for n, value in enumerate(as_list(values, what))]
 
 
 def to_interval(ends: Any, what: str) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,11 @@ from sympy import Expr
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact, exact_power
-from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers
 from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.precision import written_precisions
 from selfsim._reading.terms import Terms, with_deviations
-from selfsim._series.arguments import is_sequence, to_exprs
+from selfsim._series.arguments import as_list, to_exprs
 
 
 def direction_of(powers: Sequence[Expr]) -> int:
@@ -41,12 +40,8 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
         coefficients = coefficients.coefficients[::-1]
     elif hasattr(coefficients, "convert") and hasattr(coefficients, "coef"):  # numpy.polynomial
         coefficients = coefficients.convert(kind=np.polynomial.Polynomial).coef
-    if not is_sequence(coefficients):
-        return _listed(powers, variable, coefficients)  # which refuses it
-    powers = list(islice(powers, MAX_TERMS + 1)) if is_sequence(powers) else powers
-    return with_deviations(
-        partial(_listed, powers, variable), list(islice(coefficients, MAX_TERMS + 1))
-    )
+    powers = powers if powers is None else as_list(powers, "power")
+    return with_deviations(partial(_listed, powers, variable), as_list(coefficients, "coefficient"))
 
 
 def _listed(powers: Any, variable: Any, coefficients: Any) -> Terms:

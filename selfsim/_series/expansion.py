@@ -12,6 +12,7 @@ import sympy
 from sympy import Expr, S
 
 from selfsim._base import InputError
+from selfsim._numbers.growth import check_computed_power
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.normal_form import normal_form
 
@@ -172,6 +173,7 @@ class Expansion:
         if not self.terms and self.truncation is None and exponent.is_positive:
             return self
         leading, power, small = self.factored()
+        check_computed_power(leading, exponent)
         binomial = small._recur(lambda p, q: (exponent + 1) * q - p, count)
         return binomial.scaled(leading**exponent, sympy.expand(power * exponent))
 

@@ -12,6 +12,7 @@ from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError, excerpt, note_doubt, public
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
+from selfsim._numbers.growth import check_coefficient, check_exponent
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
 from selfsim._numbers.powers import compare_powers
 from selfsim._numbers.symbols import Name, same_symbols
@@ -83,6 +84,8 @@ class Series(Operators):
             self._set(listed_terms(coefficients, powers, variable))
 
     def _set(self, terms: Terms) -> None:
+        for coefficient in terms.coefficients:
+            check_coefficient(coefficient)
         pairs = [
             (c, p) for c, p in zip(terms.coefficients, terms.powers, strict=True) if not is_zero(c)
         ]
@@ -417,6 +420,8 @@ class Series(Operators):
         mapping = resolve(given, self.parameters)
         replaced = partial(with_values, mapping=mapping)
         powers = [exact_power(replaced(power)) for power in self._powers]
+        for power in set(powers) - set(self._powers):
+            check_exponent(power)
         if len(powers) > 1 and direction_of(powers) != self.about.direction:
             raise InputError(f"{excerpt(mapping)} reverses the order of the powers")
         about = ExpansionPoint(self.variable, replaced(self.about.base), self.about.direction)

@@ -6,6 +6,7 @@ from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, exact
+from selfsim._numbers.growth import substituted
 from selfsim._series.expand import expand, limit
 from selfsim._series.expansion import Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
@@ -13,7 +14,7 @@ from selfsim._series.point import ExpansionPoint
 
 def with_values(expr: Expr, mapping: Mapping[Symbol, Expr]) -> Expr:
     """The value, or the limit where there is none."""
-    result = expr.xreplace(mapping)
+    result = substituted(expr, mapping)
     if result.has(*NOT_FINITE):
         result = expr
         for symbol, value in mapping.items():

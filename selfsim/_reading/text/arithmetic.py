@@ -1,6 +1,5 @@
 """The operations that text may ask for, each refused before it could take long."""
 
-import math
 import re
 from collections.abc import Callable
 from decimal import Decimal
@@ -10,6 +9,7 @@ from sympy import Expr
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import DOUBLE_DIGITS, NOT_FINITE, exact
+from selfsim._numbers.growth import check_call, check_power, digits_in, too_long
 from selfsim._numbers.limits import MAX_DIGITS, MAX_POWER
 
 CONSTANTS = {
@@ -30,18 +30,12 @@ FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
 _NUMBER = re.compile(
     r"([0-9.]+)(?:\([0-9]+\))?(`[`0-9.]*)?(?:(\*\^|[eEdDqQ])([-+]?[0-9]+))?(?:_\w+)?"
 )
-_MAX_ARGUMENT = 1_400  # 1400! has 3,800 digits
-_MAX_RADICAND_DIGITS = 100  # sympy tries to factor whatever stands under a root
-
-
-def _too_long(what: str) -> InputError:
-    return InputError(f"{what} is past the limit of {MAX_DIGITS:,} digits; rescale the variable")
 
 
 def number(text: str) -> Expr:
     """An integer, or a decimal with every digit that was typed."""
     if len(text) > MAX_DIGITS + 30:
-        raise _too_long("this number")
+        raise too_long("this number")
     if text.isdecimal():
         return checked(sympy.Integer(int(text)))
     if "/" in text:
@@ -51,7 +45,7 @@ def number(text: str) -> Expr:
         raise InputError(f"{excerpt(text)} is not a number")
     mantissa, mark, letter, exponent = parts.groups()
     if len(exponent or "") > 8 or abs(int(exponent or 0)) > MAX_DIGITS:
-        raise _too_long("this number")
+        raise too_long("this number")
     if letter == "*^" and not mark and "." not in mantissa:  # exact in Mathematica
         return checked(int(mantissa) * sympy.Integer(10) ** int(exponent))
     decimal = Decimal(f"{mantissa}e{exponent or 0}")
@@ -87,44 +81,18 @@ def exponent_of_variable(value: Expr) -> Expr:
     return value
 
 
-def _digits(value: Expr) -> float:
-    """About how many digits the numbers in a value take when written out."""
-    if value.is_Rational:
-        return math.log10(max(abs(value.p), value.q))
-    if value.is_Float:
-        _, _, exponent, bits = value._mpf_
-        return max(abs(exponent + bits), 1) * math.log10(2)
-    return max(map(_digits, value.args), default=0.0)
-
-
 def checked(value: Expr) -> Expr:
     """Pass a finite value of a workable size."""
     if not value.is_Rational and value.has(*NOT_FINITE):
         raise InputError("this is infinite or undefined, as a division by zero is")
-    if _digits(value) > MAX_DIGITS:
-        raise _too_long("this number")
+    if digits_in(value) > MAX_DIGITS:
+        raise too_long("this number")
     return value
-
-
-def _size(value: Expr) -> float:
-    if value.is_Number:
-        return float(abs(value))
-    size = abs(value.evalf(5)) if value.is_number else sympy.S.Zero
-    return float(size) if size.is_Number else 0.0
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
     """base ** exponent."""
-    size = max(_size(exponent), _size(exponent.as_coeff_Add()[0]))
-    if size > MAX_POWER:
-        raise InputError(f"the exponent is past the limit of {MAX_POWER:,}")
-    factor = base if base.is_number else base.as_coeff_Mul()[0]
-    digits = max(_digits(factor), math.log10(min(max(_size(factor), 1), 1e300)))
-    if size * digits > MAX_DIGITS:
-        raise _too_long("this power")
-    degree = exponent.q if exponent.is_Rational and not factor.is_Float else 1
-    if degree > 1 and _digits(factor) > min(_MAX_RADICAND_DIGITS, MAX_DIGITS / degree):
-        raise InputError("this exact root is past the limit; write its base as a decimal")
+    check_power(base, exponent)
     return checked(base**exponent)
 
 
@@ -133,10 +101,7 @@ def call(name: str, argument: Expr) -> Expr:
     function = FUNCTIONS[name]
     if function is sympy.sqrt:
         return power(argument, sympy.S.Half)
-    grows = function not in (sympy.log, sympy.atan, sympy.asin, sympy.acos)
-    numbers = (argument, *(term.as_coeff_Mul()[0] for term in sympy.Add.make_args(argument)))
-    if grows and max(map(_size, numbers)) > _MAX_ARGUMENT:
-        raise InputError(f"the argument of {name} is past the limit of {_MAX_ARGUMENT:,}")
+    check_call(function, argument)
     try:
         return checked(function(argument))
     except (ValueError, ZeroDivisionError) as error:
