@@ -46,8 +46,13 @@ def _add_series(command: argparse.ArgumentParser, *, point_required: bool) -> No
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: a point or a comma"
     )
     add(
-        "--columns", nargs="+", metavar="C", help="of the powers and coefficients: names or numbers"
+        "--columns",
+        nargs="+",
+        metavar="C",
+        help="of the powers and coefficients: names or numbers; or all, for one list",
     )
+    add("--select", metavar="NAME", help="one of several named series")
+    add("--parameters", nargs="+", default=(), metavar="NAME", help="names that are plain symbols")
     add("--encoding", metavar="NAME", help="of the file, such as cp1253")
     add("--sheet", metavar="NAME", help="of the workbook")
 

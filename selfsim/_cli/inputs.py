@@ -21,7 +21,8 @@ from selfsim._series.series import Series
 def read_series(arguments: argparse.Namespace) -> Series:
     source = arguments.series
     options = {
-        name: getattr(arguments, name) for name in ("variable", "about", "decimal", "columns")
+        name: getattr(arguments, name)
+        for name in ("variable", "about", "decimal", "columns", "select", "parameters")
     }
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)

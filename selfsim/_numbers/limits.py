@@ -8,6 +8,7 @@ from selfsim._base import InputError, excerpt
 MAX_CHARACTERS = 128_000_000
 MAX_TOKENS = 2_000_000
 MAX_TERMS = 100_000
+MAX_ROWS = MAX_TERMS + 200  # with titles and comments
 MAX_FACTORS = 200
 MAX_NESTING = 50
 MAX_DIGITS = 4_000  # Python prints no integer of over 4,300 digits

@@ -1,7 +1,7 @@
 """Collect a sum into coefficients and powers, and find its variable and direction."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
 from itertools import pairwise
@@ -10,18 +10,12 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, collected_doubts, excerpt, note_doubt
-from selfsim._numbers.decimals import exact_power
+from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
+from selfsim._numbers.precision import Deviations, Roundings, deviations_of, roundings_of
 from selfsim._numbers.symbols import to_symbol
-from selfsim._reading.precision import (
-    Deviations,
-    Precisions,
-    change_between,
-    new_source,
-    with_stated_moved,
-)
+from selfsim._numbers.written import Written
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 
@@ -39,8 +33,24 @@ class Terms:
     base: Expr  # the variable, or its distance from the point of expansion
     direction: int  # 1 where the powers increase, -1 where they decrease
     remainder: Expr | None = None
-    precisions: Precisions = field(default_factory=dict)
+    prefactor: Expr = S.One  # which is no sum of powers
+    roundings: Roundings = field(default_factory=dict)
     deviations: Deviations = field(default_factory=dict)
+
+
+def settled(terms: Terms) -> Terms:
+    """With plain numbers, and with what the written ones knew of their precision beside them."""
+    written = terms.coefficients
+    terms = replace(terms, base=arithmetic.certain(terms.base))
+    if not any(coefficient.has(Written) for coefficient in written):
+        return terms
+    values = [arithmetic.plain(coefficient) for coefficient in written]
+    return replace(
+        terms,
+        coefficients=values,
+        roundings=dict(zip(terms.powers, roundings_of(written, values), strict=True)),
+        deviations=deviations_of(written, terms.powers),
+    )
 
 
 def _merged(monomials: list[Monomial]) -> list[Monomial]:
@@ -86,7 +96,7 @@ def _monomials(term: Expr, x: Symbol) -> list[Monomial]:
     if term.is_Pow and not term.exp.has(x, BigO, Dots):
         inner, exponent = (
             _monomials(term.base, x),
-            exact_power(arithmetic.exponent_of_variable(term.exp)),
+            arithmetic.exponent_of_variable(term.exp),
         )
         if len(inner) == 1:
             coefficient, power = inner[0]
@@ -113,6 +123,16 @@ def _has_own_powers(terms: Sequence[Expr], symbol: Symbol) -> bool:
             return False
         seen |= powers
     return True
+
+
+def with_exponentials(terms: Sequence[Expr], declared: Container[str]) -> Sequence[Expr]:
+    """An e or E that stands only as the base of powers such as e^-x is Euler's number."""
+    for letter in (Symbol(name) for name in "eE" if name not in declared):
+        powers = {p for t in terms if t.has(letter) for p in t.atoms(sympy.Pow) if p.base == letter}
+        change = {p: arithmetic.call("exp", p.exp) for p in powers if p.exp.free_symbols}
+        changed = [term.xreplace(change) for term in terms]
+        terms = terms if not change or any(t.has(letter) for t in changed) else changed
+    return terms
 
 
 def find_variable(terms: Sequence[Expr], named: Any = None, hint: Symbol | None = None) -> Symbol:
@@ -195,6 +215,29 @@ def _direction(powers: list[Expr], written: int, x: Symbol) -> int:
     return 1 if sum(signs) >= 0 or len(powers) == 1 else -1
 
 
+def _is_sum_of_powers(term: Expr, x: Symbol) -> bool:
+    try:
+        return bool(_monomials(term, x))
+    except InputError:
+        return False
+
+
+def _split_prefactor(terms: Sequence[Expr], x: Symbol) -> tuple[Expr, Sequence[Expr]]:
+    """A factor such as exp(-x) that all terms share, and the terms without it."""
+    factors = [f for f in sympy.Mul.make_args(terms[0]) if not _is_sum_of_powers(f, x)]
+    factor = sympy.Mul(*factors)
+
+    def divided(term: Expr) -> Expr:
+        if isinstance(term, BigO | Dots):
+            return term.func(*(part / factor if part.has(*factors) else part for part in term.args))
+        return term / factor
+
+    rest = list(map(divided, terms)) if factors else terms
+    is_sum = len(rest) > 1 or rest[0].has(sympy.Add)
+    shared = factors and is_sum and all(_is_sum_of_powers(term, x) for term in rest)
+    return (factor, rest) if shared else (S.One, terms)
+
+
 def collect(
     terms: Sequence[Expr],
     x: Symbol,
@@ -205,6 +248,7 @@ def collect(
 ) -> Terms:
     """Collect terms by power. `ordered` says that they come as their author wrote them."""
     terms = [p for t in terms for p in (t.args if t.is_Add and t.has(BigO) else [t])]
+    prefactor, terms = _split_prefactor(terms, x)
     base = _find_base(terms, x, shift)
     if base != x:
         offset, linear = base.as_independent(x)
@@ -232,7 +276,7 @@ def collect(
             f"the term in {excerpt(base ** powers[-1])} lies within O({excerpt(base**remainder)}); "
             "drop the term or correct the remainder"
         )
-    return Terms([known[power] for power in powers], powers, x, base, direction, remainder)
+    return Terms([known[p] for p in powers], powers, x, base, direction, remainder, prefactor)
 
 
 def read_expr(expr: Expr, variable: Any = None) -> Terms:
@@ -247,14 +291,3 @@ def read_expr(expr: Expr, variable: Any = None) -> Terms:
     x = find_variable(terms, variable)
     terms = [t.xreplace({s: x for s in t.free_symbols if s.name == x.name}) for t in terms]
     return collect(terms, x, ordered=False, direction=direction)
-
-
-def with_deviations(read: Callable[[Any], Terms], texts: Sequence[Any]) -> Terms:
-    """Read again with each stated uncertainty added, so that it passes through any arithmetic."""
-    terms, changes, (copies, at_once) = read(texts), [], with_stated_moved(texts)
-    for moved in copies:
-        with collected_doubts():  # the same as the first time
-            changes.append(change_between(terms, read(moved)))
-    if at_once:  # so each coefficient counts as uncertain on its own
-        changes = [{power: change} for power, change in changes[0].items()]
-    return replace(terms, deviations={new_source(): change for change in changes})

@@ -1,6 +1,5 @@
 """Coerce a user's arguments: Python, numpy, mpmath and text values to sympy objects."""
 
-import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +13,11 @@ from sympy import Expr, S
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, Array
 from selfsim._numbers.limits import MAX_TERMS
-from selfsim._reading.sources import Options
+from selfsim._numbers.symbols import to_symbol
+from selfsim._numbers.written import from_typed
+from selfsim._reading.lists import Options
+from selfsim._reading.text.arithmetic import certain, plain
+from selfsim._reading.text.names import Names
 from selfsim._reading.text.statement import parse_expression
 
 # A number or formula. mpmath's numbers are taken too.
@@ -24,32 +27,20 @@ _INFINITIES = {"inf": sympy.oo, "oo": sympy.oo, "infinity": sympy.oo, "∞": sym
 
 
 def _convert(value: Any) -> Any:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, sympy.Basic | bool | np.bool_):
-        return value
-    if isinstance(value, str | Decimal):
-        text = str(value).strip()
-        if (infinity := _INFINITIES.get(text.lower().lstrip("+-"))) is not None:
-            return -infinity if text.startswith("-") else infinity
-        return parse_expression(text)
-    if isinstance(value, numbers.Rational):
-        return sympy.Rational(int(value.numerator), int(value.denominator))
-    if hasattr(value, "_mpf_"):
-        return sympy.Float(value, precision=max(value._mpf_[3], 53))
-    if isinstance(value, np.longdouble) and np.isfinite(value):
-        return parse_expression(str(value))
-    if isinstance(value, numbers.Real):
-        return sympy.Float(float(value))
-    if isinstance(value, numbers.Complex):
-        return _convert(value.real) + sympy.I * _convert(value.imag)
-    return value
+    if not isinstance(value, str):
+        return from_typed(value)
+    text = value.strip()
+    if (infinity := _INFINITIES.get(text.lower().lstrip("+-"))) is not None:
+        return -infinity if text.startswith("-") else infinity
+    return parse_expression(text)
 
 
-def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:
-    """A number or formula as a sympy expression. Text goes through selfsim's own parser."""
+def to_written(value: Any, what: str, *, infinite: bool = False) -> Expr:
+    """A number or formula whose numbers still know their precision."""
     try:
         expr = _convert(value)
+        if isinstance(expr, Expr):
+            plain(expr)  # so that a division by 0.0 is refused under its name
     except InputError as error:
         raise InputError(f"{what}, {excerpt(value, 30)!r}: {error}") from None
     if not isinstance(expr, Expr) or expr.is_Matrix:
@@ -57,6 +48,11 @@ def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:
     if expr.has(*NOT_FINITE) and not (infinite and expr in (sympy.oo, -sympy.oo)):
         raise InputError(f"{what} is {excerpt(expr)}; it must be finite")
     return sympy.S.Zero if expr.is_Float and expr.is_zero else expr
+
+
+def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:
+    """A number or formula as a sympy expression. Text goes through selfsim's own parser."""
+    return certain(to_written(value, what, infinite=infinite))
 
 
 def is_sequence(value: Any) -> TypeGuard[Any]:
@@ -90,11 +86,23 @@ def to_interval(ends: Any, what: str) -> tuple[float, float]:
     return float(values[0]), float(values[1])
 
 
-def reading_options(variable: Any, about: Any, decimal: str | None, columns: Any) -> Options:
+def reading_options(
+    variable: Any,
+    about: Any = None,
+    decimal: str | None = None,
+    columns: Any = None,
+    select: str | int | None = None,
+    parameters: Any = (),
+) -> Options:
     """The arguments of Series.parse and Series.read, checked."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {excerpt(decimal)}")
     point = None if about is None else to_expr(about, "about", infinite=True)
     if point not in (None, S.Zero, S.Infinity):
         raise InputError("about must be 0 or 'oo'; write a series about x0 in powers of x - x0")
-    return Options(variable, 0 if point is None else 1 if point == 0 else -1, decimal, columns)
+    declared = [to_symbol(variable, "the variable")] if variable is not None else []
+    listed = parameters if is_sequence(parameters) else [parameters]
+    declared += [to_symbol(name, "a parameter") for name in listed]
+    names = Names(frozenset(symbol.name for symbol in declared))
+    direction = 0 if point is None else 1 if point == 0 else -1
+    return Options(variable, direction, decimal, columns, select, names)

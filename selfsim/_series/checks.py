@@ -2,8 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -15,9 +13,8 @@ from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact, exact_power
 from selfsim._numbers.powers import compare_powers
 from selfsim._numbers.symbols import to_symbol
-from selfsim._reading.precision import written_precisions
-from selfsim._reading.terms import Terms, with_deviations
-from selfsim._series.arguments import as_list, to_exprs
+from selfsim._reading.terms import Terms, settled
+from selfsim._series.arguments import as_list, to_exprs, to_written
 
 
 def direction_of(powers: Sequence[Expr]) -> int:
@@ -40,12 +37,8 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
         coefficients = coefficients.coefficients[::-1]
     elif hasattr(coefficients, "convert") and hasattr(coefficients, "coef"):  # numpy.polynomial
         coefficients = coefficients.convert(kind=np.polynomial.Polynomial).coef
-    powers = powers if powers is None else as_list(powers, "power")
-    return with_deviations(partial(_listed, powers, variable), as_list(coefficients, "coefficient"))
-
-
-def _listed(powers: Any, variable: Any, coefficients: Any) -> Terms:
-    values = to_exprs(coefficients, "coefficient")
+    entries = enumerate(as_list(coefficients, "coefficient"))
+    values = [to_written(value, f"coefficient {n}") for n, value in entries]
     if not values:
         raise InputError("the series has no terms; give at least one coefficient")
     exponents = to_exprs(range(len(values)) if powers is None else powers, "power")
@@ -55,10 +48,7 @@ def _listed(powers: Any, variable: Any, coefficients: Any) -> Terms:
         )
     exponents = list(map(exact_power, exponents))
     x = to_symbol("x" if variable is None else variable, "the variable")
-    spellings = " ".join(str(c) for c in coefficients if isinstance(c, str | float | Decimal))
-    return Terms(
-        values, exponents, x, x, direction_of(exponents), None, written_precisions(spellings)
-    )
+    return settled(Terms(values, exponents, x, x, direction_of(exponents)))
 
 
 def is_zero(coefficient: Expr) -> bool:

@@ -15,9 +15,10 @@ from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, ex
 from selfsim._numbers.growth import check_coefficient, check_exponent
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
 from selfsim._numbers.powers import compare_powers
+from selfsim._numbers.precision import Deviations, Roundings
 from selfsim._numbers.symbols import Name, same_symbols
-from selfsim._reading.precision import Deviations, Precisions
-from selfsim._reading.sources import Options, read_file, read_text
+from selfsim._reading.sources import read_file, read_text
+from selfsim._reading.tables.typed import is_frame
 from selfsim._reading.terms import Terms, read_expr
 from selfsim._series.arguments import Scalar, is_sequence, reading_options, to_expr, to_exprs
 from selfsim._series.assignments import assignments, new_variable, resolve
@@ -30,7 +31,7 @@ from selfsim._series.operators import Operators
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.propagation import propagated
 from selfsim._series.substitution import in_new_variable, with_values
-from selfsim._series.writing import as_latex, as_printed, as_terms, as_text
+from selfsim._series.writing import as_latex, as_printed, as_terms, as_text, prefactor_error
 
 
 @public
@@ -43,7 +44,8 @@ class Series(Operators):
     Parameters
     ----------
     coefficients
-        Numbers, text or sympy expressions in parameters; or the whole sum, as text or in sympy.
+        Numbers, text or sympy expressions in parameters; or the whole sum, as text or in sympy;
+        or a pandas object, which is read as its table.
     powers
         They rise or fall strictly; by default 0, 1, 2, ...
     variable
@@ -63,8 +65,8 @@ class Series(Operators):
     _powers: tuple[Expr, ...]
     about: ExpansionPoint
     truncation: Truncation
-    precisions: Precisions
-    deviations: Deviations = {}  # noqa: RUF012 (never changed; format 1 has none)
+    roundings: Roundings
+    deviations: Deviations
 
     __array_ufunc__ = None  # numpy scalars then defer to the reflected operators
 
@@ -77,7 +79,9 @@ class Series(Operators):
         if isinstance(coefficients, sympy.Poly):
             coefficients, variable = coefficients.as_expr(), variable or coefficients.gen
         if powers is None and isinstance(coefficients, str):
-            self._set(read_text(coefficients, Options(variable)))
+            self._set(read_text(coefficients, reading_options(variable)))
+        elif powers is None and is_frame(coefficients):
+            self._set(read_file(coefficients, reading_options(variable), None, None))
         elif powers is None and isinstance(coefficients, Expr):
             self._set(read_expr(coefficients, variable))
         else:
@@ -101,12 +105,14 @@ class Series(Operators):
             pairs = [(same_symbols(c, own), same_symbols(p, own)) for c, p in pairs]
         self._coefficients = tuple(c for c, _ in pairs)
         self._powers = tuple(p for _, p in pairs)
-        self.precisions, self.deviations = terms.precisions, terms.deviations
+        self.roundings, self.deviations = terms.roundings, terms.deviations
         self.about = ExpansionPoint(terms.variable, terms.base, terms.direction)
         if terms.remainder is None:
             self.truncation = Truncation(terms.powers[-1], True)
         else:
             self.truncation = Truncation(terms.remainder, False)
+        if terms.prefactor != 1:
+            raise prefactor_error(self, terms.prefactor)
 
     @classmethod
     def _from_terms(cls, terms: Terms) -> Series:
@@ -135,7 +141,8 @@ class Series(Operators):
         """Some of the terms, known as well as they were at the powers that are `kept`."""
         part = self.from_pairs(pairs, self.about, end)
         changes = {k: {p: c for p, c in d.items() if kept(p)} for k, d in self.deviations.items()}
-        part.precisions, part.deviations = self.precisions, {k: d for k, d in changes.items() if d}
+        part.roundings = {p: size for p, size in self.roundings.items() if kept(p)}
+        part.deviations = {k: d for k, d in changes.items() if d}
         return part
 
     def moved(self, change: Mapping[Expr, Expr]) -> Series:
@@ -179,8 +186,10 @@ class Series(Operators):
         about: Scalar | None = None,
         decimal: str | None = None,
         columns: Sequence[str | int] | None = None,
+        select: str | int | None = None,
+        parameters: Iterable[Name] = (),
     ) -> Series:
-        r"""Read typed text, LaTeX, Mathematica or Maple output, a list, a table or JSON.
+        r"""Read typed text, LaTeX, another program's output, a list, a table or JSON.
 
         The text is never run. Where it is ambiguous, the error names the option that settles it.
 
@@ -195,7 +204,12 @@ class Series(Operators):
         decimal
             The decimal mark, "." or ",".
         columns
-            Those of the powers and the coefficients, by name or from 1.
+            Those of the powers and the coefficients, by name or from 1; or ["all"] for one list
+            with several numbers to a line.
+        select
+            One of several named series, by its name or counted from 1.
+        parameters
+            Names that are plain symbols, though they may look like numbers, as E, I and j do.
 
         Returns
         -------
@@ -214,7 +228,9 @@ class Series(Operators):
         """
         if not isinstance(text, str):
             raise InputError(f"Series.parse takes text, not {excerpt(repr(text))}")
-        return cls._from_terms(read_text(text, reading_options(variable, about, decimal, columns)))
+        return cls._from_terms(
+            read_text(text, reading_options(variable, about, decimal, columns, select, parameters))
+        )
 
     @classmethod
     def read(
@@ -225,6 +241,8 @@ class Series(Operators):
         about: Scalar | None = None,
         decimal: str | None = None,
         columns: Sequence[str | int] | None = None,
+        select: str | int | None = None,
+        parameters: Iterable[Name] = (),
         encoding: str | None = None,
         sheet: str | None = None,
     ) -> Series:
@@ -233,8 +251,8 @@ class Series(Operators):
         Parameters
         ----------
         file
-            A path or an open file.
-        variable, about, decimal, columns
+            A path, an open file, or a pandas object.
+        variable, about, decimal, columns, select, parameters
             As in `parse`.
         encoding
             The code page, if the file is neither UTF-8 nor marked.
@@ -257,7 +275,7 @@ class Series(Operators):
         >>> Series.read(io.BytesIO(b"Power;Coefficient\r\n1;-0,75\r\n0;1"))
         Series('1 - 0.75*x + ...', variable='x')
         """
-        options = reading_options(variable, about, decimal, columns)
+        options = reading_options(variable, about, decimal, columns, select, parameters)
         return cls._from_terms(read_file(file, options, encoding, sheet))
 
     @classmethod
@@ -412,6 +430,7 @@ class Series(Operators):
         given = assignments(values, named)
         return propagated(
             lambda s, *new: s._with_values(dict(zip(given, new, strict=True))),
+            "a value",
             self,
             *given.values(),
         )
@@ -446,7 +465,9 @@ class Series(Operators):
         return self.from_expansion(result, about, digits)
 
     def _combined(self, function: Callable[..., Any], *others: Any) -> Series:
-        return propagated(lambda series, *rest: series._applied(function, *rest), self, *others)
+        return propagated(
+            lambda series, *rest: series._applied(function, *rest), "the operand", self, *others
+        )
 
     def _applied(self, function: Callable[..., Any], *others: Any) -> Series:
         own = sympy.Dummy()
@@ -562,7 +583,12 @@ class Series(Operators):
         >>> Series([1, 2, 3]).change_variable("4/g^4").powers
         (0, -4, -8)
         """
-        return propagated(Series._in_variable, self, replacement, variable)
+        return propagated(
+            partial(Series._in_variable, variable=variable),
+            "the change of variable",
+            self,
+            replacement,
+        )
 
     def _in_variable(self, replacement: Scalar, variable: Name | None) -> Series:
         formula, new = new_variable(replacement, variable, self.variable, self.parameters)

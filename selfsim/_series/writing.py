@@ -14,6 +14,7 @@ from sympy import Expr
 from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
 from selfsim._reading.terms import find_variable
+from selfsim._reading.text.arithmetic import plain
 from selfsim._series.notation import PaperPrinter, TextPrinter, decimal_text
 
 if TYPE_CHECKING:
@@ -72,4 +73,17 @@ def as_printed(coefficient: Expr) -> Expr:
     decimals = {n: Decimal(decimal_text(n, None)) for n in coefficient.atoms(sympy.Float)}
     return coefficient.xreplace(
         {n: sympy.Rational(*d.as_integer_ratio()) for n, d in decimals.items()}
+    )
+
+
+def prefactor_error(rest: Series, prefactor: Expr) -> InputError:
+    """The calls that sum a series without its prefactor, and put that back."""
+    factor = TextPrinter(rest.variable).doprint(plain(prefactor))
+    text = as_text(rest)
+    if len(text) > 400 or rest.deviations:
+        text = f"(the series without {factor})"
+    return InputError(
+        f"the prefactor {factor} is not a power of {rest.variable}; sum the rest and multiply "
+        f'back, as in ss.pade("{text}") * "{factor}"; '
+        "the value and error that resum or 'selfsim sum' gives are multiplied alike"
     )

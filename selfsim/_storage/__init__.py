@@ -1,4 +1,4 @@
-"""Pickles, format 2: each object is a call of `restore` with its kind and its fields by name.
+"""Pickles: each object is a call of `restore` with its kind and its fields by name.
 
 Stored pickles name `selfsim._storage.restore` and the keys of KINDS, so those never change.
 """
@@ -38,8 +38,9 @@ from selfsim._special.pieces import Pieces
 from selfsim._special.sign_condition import SignCondition
 from selfsim._special.through_complex import ThroughComplex
 from selfsim._storage import format1
+from selfsim._storage.format2 import with_roundings
 
-FORMAT = 2
+FORMAT = 3
 KINDS: dict[str, Any] = {
     "series": Series, "point": ExpansionPoint, "truncation": Truncation, "power law": PowerLaw,
     "formula": Formula, "step": Step, "kernel": Kernel, "control": Control, "cascade": Cascade,
@@ -70,6 +71,8 @@ def restore(version: int, kind: str, state: dict[str, Any]) -> Any:
     if version > FORMAT or kind not in KINDS:
         raise InputError(f"this {kind} was stored by a later selfsim than {VERSION}; upgrade it")
     cls = KINDS[kind]
+    if cls is Series and version < 3:
+        state = with_roundings(state)
     if cls is Kernel:
         return make_kernel(**state)
     if issubclass(cls, tuple):

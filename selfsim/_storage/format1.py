@@ -5,6 +5,8 @@ from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
+from selfsim._storage.format2 import with_roundings
+
 _TOWERS = "_families.exponential"
 # Each old module, with the module that took its place and the names that pickles hold.
 _MOVED = {
@@ -39,7 +41,7 @@ _MOVED = {
     "_resum.far_end": "_analysis.far_end far_end FarEndEstimate",
 }
 _RENAMED = {
-    "_frame": "about", "frame": "about", "_horizon": "truncation", "_precisions": "precisions",
+    "_frame": "about", "frame": "about", "_horizon": "truncation",
     "_formula": "formula", "_origin": "derivation", "_branch_points": "branch_points",
     "_sides": "sides", "_solution": "solution",
 }  # fmt: skip
@@ -54,6 +56,10 @@ _CHANGED = (
 def _set_state(thing: object, old: dict[str, Any]) -> None:
     if (grid := old.pop("_grid", None)) is not None:  # of a rational approximant
         old |= {"_first": grid.series.powers[0], "_step": grid.step}
+    if "_precisions" in old:
+        new = with_roundings({key.lstrip("_"): value for key, value in old.items()})
+        old |= {key: new[key] for key in ("roundings", "deviations")}
+        del old["_precisions"]
     vars(thing).update({_RENAMED.get(name, name): value for name, value in old.items()})
 
 
@@ -65,5 +71,5 @@ def install() -> None:
         for name in names:
             then, _, now = name.partition("=")
             setattr(module, then, resolve_name(f"selfsim.{new}:{now or then}"))
-    for path in _CHANGED:  # format 2 passes no state to a class, so only format 1 comes here
+    for path in _CHANGED:  # later formats pass no state to a class, so only format 1 comes here
         resolve_name(f"selfsim.{path}").__setstate__ = _set_state

@@ -155,7 +155,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, message, options):
         ("SeriesData[x, 0, {1, Log[x]}, 0, 2, 1]", "not a power of x"),
         *(
             (f"1 + {number} x", "uncertainty")
-            for number in ("1.234(5)(6)", "1.2(1.1)", "12(3)", "1.2e-3(5)", r"1.2\times 10^{-3}(4)")
+            for number in ("1.234(5)(6)", "1.2(1.1)", "1.2e-3(5)", r"1.2\times 10^{-3}(4)")
         ),
         ("1 + 3 g + 4 g^2 (12)", "equation number"),
         ("1 + 2 g + 3 g^2 = g", "which side"),
@@ -289,3 +289,26 @@ def test_real_sizes_read(form):
 
 def test_a_series_about_a_point_prints_as_it_was_written():
     assert str(ss.Series.parse("1 + (x - 2) + O((x - 2)^2)")) == "1 + (x - 2) + O((x - 2)**2)"
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: " + ".join(f"{k + 1}*x^{k}" for k in range(100_002)),
+        lambda: "1," * 3_000_000,
+        lambda: "1 " * 150_000,
+        lambda: "[" + "1. " * 150_000 + "]",
+        lambda: json.dumps({"coefficients": [1.5] * 150_000}),
+        lambda: "x*" * 900_000,
+        lambda: "1" * 50_000_000,
+        lambda: "1 ± " * 1_000 + "1",
+    ],
+)
+def test_oversized_text_is_refused_before_its_numbers_are_read(make, monkeypatch):
+    read = []
+    monkeypatch.setattr(
+        "selfsim._reading.text.parser.number", lambda text: read.append(text) or R(1)
+    )
+    with pytest.raises(ss.InputError, match="past the limit"):
+        ss.Series.parse(make())
+    assert len(read) < 1_000

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from selfsim._reading.tables.cells import Cell
+from selfsim._reading.tables.cells import Cell, filled
 
 # From the surest names to the least sure.
 _POWERS = (
@@ -16,8 +16,14 @@ _POWERS = (
 _COEFFICIENTS = (
     r"co[eé]f+(s|i[cz]ient(s|e|es|i)?)?(\w?n)?|koef+(izient(en)?)?|numerators?",
     r"[abc](n|k|i|j)?",
-    r"values?|wert|valeur",
+    r"values?|wert|valeur|num(er)?|re(al(part)?)?",
 )
+# Columns that change the value.
+_PARTS = {
+    "denominator": r"den(om(inators?)?)?",
+    "imaginary": r"im(ag(inary)?(part)?)?",
+    "error": r"(std|abs)?err(ors?)?|uncertaint(y|ies)|sigma|std(dev)?|fehler|erreur",
+}
 _MAX_TITLE_ROWS = 30
 
 
@@ -25,7 +31,7 @@ class Header(NamedTuple):
     row: int
     power: list[int] | None  # the columns with the surest name; more than one is ambiguous
     coefficient: list[int] | None
-    denominator: int | None
+    parts: dict[str, int]  # the column of each of _PARTS that the table has
 
 
 def plain_name(text: str) -> str:
@@ -62,13 +68,14 @@ def find_header(rows: Sequence[Sequence[Cell]]) -> Header | None:
         ):
             continue
         power, coefficient = _surest(row, _POWERS), _surest(row, _COEFFICIENTS)
-        denominator = _surest(row, ["denominators?"])
-        header = Header(index, power, coefficient, denominator[0] if denominator else None)
+        parts = {part: found[0] for part in _PARTS if (found := _surest(row, [_PARTS[part]]))}
+        header = Header(index, power, coefficient, parts)
         if power and coefficient:
             return header
         sure = _surest(row, _COEFFICIENTS[:1]) or (len(row) == 2 and _surest(row, _POWERS[:1]))
         if sure or (
             coefficient and len(row) == 1 and index == 0 and len(plain_name(row[0].text)) > 1
         ):
-            partial = header if partial is None or len(row) > len(rows[partial.row]) else partial
+            wider = partial is None or len(filled(row)) > len(filled(rows[partial.row]))
+            partial = header if wider else partial
     return partial

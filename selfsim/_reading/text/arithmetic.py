@@ -1,57 +1,36 @@
 """The operations that text may ask for, each refused before it could take long."""
 
-import re
 from collections.abc import Callable
-from decimal import Decimal
 
 import sympy
 from sympy import Expr
 
-from selfsim._base import InputError, excerpt
-from selfsim._numbers.decimals import DOUBLE_DIGITS, NOT_FINITE, exact
+from selfsim._base import InputError, excerpt, note_doubt
+from selfsim._numbers.decimals import NOT_FINITE, exact, exact_power
 from selfsim._numbers.growth import check_call, check_power, digits_in, too_long
 from selfsim._numbers.limits import MAX_DIGITS, MAX_POWER
+from selfsim._numbers.written import Written
 
 CONSTANTS = {
     "pi": sympy.pi, "Pi": sympy.pi, "π": sympy.pi, "I": sympy.I, "ExponentialE": sympy.E,
     "EulerGamma": sympy.EulerGamma, "gamma_E": sympy.EulerGamma, "Catalan": sympy.Catalan,
-    "GoldenRatio": sympy.GoldenRatio,
+    "GoldenRatio": sympy.GoldenRatio, "euler_gamma": sympy.EulerGamma,
+    "%pi": sympy.pi, "%e": sympy.E, "%i": sympy.I, "%gamma": sympy.EulerGamma,
+    "%phi": sympy.GoldenRatio, "pi_": sympy.pi, "i_": sympy.I, "ee_": sympy.E,
+    "em_": sympy.EulerGamma,
 }  # fmt: skip
 FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
     spelling: getattr(sympy, name)
     for name, others in {
-        "sqrt": "Sqrt", "exp": "Exp", "log": "Log ln", "sin": "Sin", "cos": "Cos", "tan": "Tan",
-        "asin": "ArcSin arcsin", "acos": "ArcCos arccos", "atan": "ArcTan arctan",
+        "sqrt": "Sqrt sqrt_", "exp": "Exp", "log": "Log ln ln_", "sin": "Sin", "cos": "Cos",
+        "tan": "Tan", "asin": "ArcSin arcsin", "acos": "ArcCos arccos", "atan": "ArcTan arctan",
+        "sec": "Sec", "csc": "Csc", "cot": "Cot", "coth": "Coth", "sech": "Sech", "erf": "Erf",
         "sinh": "Sinh", "cosh": "Cosh", "tanh": "Tanh", "zeta": "Zeta ζ",
         "gamma": "Gamma GAMMA Γ", "factorial": "Factorial", "factorial2": "Factorial2",
     }.items()
     for spelling in (name, *others.split())
 }  # fmt: skip
-_NUMBER = re.compile(
-    r"([0-9.]+)(?:\([0-9]+\))?(`[`0-9.]*)?(?:(\*\^|[eEdDqQ])([-+]?[0-9]+))?(?:_\w+)?"
-)
-
-
-def number(text: str) -> Expr:
-    """An integer, or a decimal with every digit that was typed."""
-    if len(text) > MAX_DIGITS + 30:
-        raise too_long("this number")
-    if text.isdecimal():
-        return checked(sympy.Integer(int(text)))
-    if "/" in text:
-        return sympy.Rational(*map(int, text.split("/")))
-    parts = _NUMBER.fullmatch(text)
-    if parts is None or parts[1].count(".") > 1:
-        raise InputError(f"{excerpt(text)} is not a number")
-    mantissa, mark, letter, exponent = parts.groups()
-    if len(exponent or "") > 8 or abs(int(exponent or 0)) > MAX_DIGITS:
-        raise too_long("this number")
-    if letter == "*^" and not mark and "." not in mantissa:  # exact in Mathematica
-        return checked(int(mantissa) * sympy.Integer(10) ** int(exponent))
-    decimal = Decimal(f"{mantissa}e{exponent or 0}")
-    if not decimal:
-        return sympy.S.Zero
-    return checked(sympy.Float(decimal, max(len(decimal.as_tuple().digits), DOUBLE_DIGITS)))
+KNOWN = frozenset({*FUNCTIONS, *CONSTANTS})
 
 
 def product(left: Expr, right: Expr, divide: bool = False) -> Expr:
@@ -67,7 +46,8 @@ def product(left: Expr, right: Expr, divide: bool = False) -> Expr:
 
 
 def exponent_of_variable(value: Expr) -> Expr:
-    """Pass a power that is simple enough to be compared with others."""
+    """An exact power that is simple enough to be compared with others."""
+    value = certain(value)
     if value.is_Number:
         too_large = abs(value) > MAX_POWER
     else:
@@ -78,7 +58,7 @@ def exponent_of_variable(value: Expr) -> Expr:
         )
     if too_large:
         raise InputError(f"the power {excerpt(value)} is past the limit of size or complexity")
-    return value
+    return exact_power(value)
 
 
 def checked(value: Expr) -> Expr:
@@ -92,6 +72,8 @@ def checked(value: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     """base ** exponent."""
+    if base.free_symbols:
+        exponent = certain(exponent)
     check_power(base, exponent)
     return checked(base**exponent)
 
@@ -108,3 +90,29 @@ def call(name: str, argument: Expr) -> Expr:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{name}({excerpt(argument)}) is undefined") from None
+
+
+def plain(value: Expr) -> Expr:
+    """With values in place of the numbers that know their precision."""
+    if isinstance(value, Written):
+        return value.value
+    if not value.args or not value.has(Written):
+        return value
+    if value.is_Mul:
+        result = sympy.S.One
+        for factor in sorted(value.args, key=lambda f: (f.is_Add, f.is_Pow and f.exp == -1)):
+            divide = factor.is_Pow and factor.exp == -1
+            result = product(result, plain(factor.base if divide else factor), divide)
+        return result
+    parts = [plain(part) for part in value.args]
+    if value.is_Pow:
+        return power(*parts)
+    name = value.func.__name__
+    return call(name, *parts) if name in FUNCTIONS else checked(value.func(*parts))
+
+
+def certain(value: Expr) -> Expr:
+    """The plain value, for a place that has no use for an uncertainty."""
+    if not value.is_Rational and any(number.stated for number in value.atoms(Written)):
+        note_doubt(f"the uncertainty in {excerpt(value)} is not used; only a coefficient's is")
+    return plain(value)

@@ -6,6 +6,8 @@ import sympy
 from sympy import Expr, S
 
 from selfsim._base import InputError
+from selfsim._numbers.written import Written
+from selfsim._reading.numbers import number
 from selfsim._reading.text import arithmetic
 
 
@@ -64,7 +66,12 @@ def _fold(operation: Any, first: Expr, *others: Expr) -> Expr:
     return first
 
 
+def uncertain(value: Expr, error: Expr) -> Expr:
+    return value + error * Written(S.Zero, stated=S.One)
+
+
 def _special(function: Any, order: Expr, argument: Expr) -> Expr:
+    order, argument = arithmetic.certain(order), arithmetic.certain(argument)
     small = order.is_Integer and 0 <= order <= 50
     if not (small and argument.is_Rational and abs(argument.p) + argument.q < 200):
         raise InputError(
@@ -82,9 +89,12 @@ _CALLS = {
     "Plus": lambda *terms: arithmetic.checked(sympy.Add(*terms)),
     "Times": lambda *factors: _fold(arithmetic.product, *factors),
     "Power": arithmetic.power,
-    "Rational": lambda p, q: arithmetic.product(p, q, True),
+    **dict.fromkeys(
+        ("Rational", "Fraction", "mpq"), lambda p, q=S.One: arithmetic.product(p, q, True)
+    ),
+    "Around": uncertain,
     "Complex": lambda a, b: a + sympy.I * b,
-    "Float": lambda m, e: arithmetic.number(f"{int(m)}e{int(e)}".lstrip("-")) * sympy.sign(m),
+    "Float": lambda m, e: number(f"{int(m)}e{int(e)}".lstrip("-")) * sympy.sign(m),
     "Subscript": lambda name, index: sympy.Symbol(f"{name.name}_{index}"),
     **dict.fromkeys(("PolyLog", "polylog"), lambda s, z: _special(sympy.polylog, s, z)),
     **dict.fromkeys(

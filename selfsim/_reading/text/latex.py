@@ -8,7 +8,7 @@ from selfsim._numbers.symbols import GREEK
 from selfsim._reading.text.arithmetic import FUNCTIONS
 from selfsim._reading.text.tokens import Token, error_at, scan
 
-_SIGN_OF_LATEX = re.compile(r"\\(?:[A-Za-z,;!(\\]|\[(?![A-Z][A-Za-z]+\]))|\$")
+_SIGN_OF_LATEX = re.compile(r"\\(?:[A-Za-z,;!(\\]|\[(?![A-Z][A-Za-z]+\]))|^\s*\$|\$\$|\$.+\$")
 _BREAK = r"\\\\\*?(?:\[[-0-9.]+[a-z]{2}\])?|\$\$|\\cr\b|\\[\[\]]"
 _LAYOUT = re.compile(
     rf"""(?:\s|%[^\n]*|{_BREAK}|[$&~]|\\[,;:!()\s]|\{{\s*\}}
@@ -36,7 +36,7 @@ _MARKS = {
     **dict.fromkeys(("simeq", "approx", "sim", "equiv", "cong", "asymp"), "="),
     **dict.fromkeys(("to", "rightarrow", "longrightarrow"), "->"),
     "{": "(", "}": ")", "lbrace": "(", "rbrace": ")", "lbrack": "[", "rbrack": "]", "div": "/",
-    "ll": "ll", "gg": "gg", "over": "over",
+    "ll": "ll", "gg": "gg", "over": "over", "pm": "±",
 }  # fmt: skip
 _ACCENTS = {"bar": "bar", "overline": "bar", "tilde": "tilde", "hat": "hat"}
 _ACCENTED = re.compile(r"\s*(?:\{\s*(\\[A-Za-z]+|[A-Za-z])\s*\}|(\\[A-Za-z]+|[A-Za-z]))")
@@ -177,7 +177,7 @@ class _Lexer:
                 )
             yield self.token("number", match[0].replace("\\,", "").replace("{,}", "."))
         else:
-            pieces, self.position = scan(self.text, self.position)
+            pieces, self.position = scan(self.text, self.position, lambda _: True)
             yield from (self.token(*piece) for piece in pieces)
 
 

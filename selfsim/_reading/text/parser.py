@@ -1,103 +1,88 @@
 """A recursive-descent parser from tokens to sympy terms."""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, note_doubt
-from selfsim._numbers.limits import MAX_FACTORS, MAX_NESTING, MAX_TERMS
+from selfsim._numbers.limits import MAX_FACTORS, MAX_NESTING
 from selfsim._numbers.symbols import GREEK, GREEK_NAMES
+from selfsim._numbers.written import Written
+from selfsim._reading.numbers import IS_ARITHMETIC, IS_MISSING, IS_VALUE, number
 from selfsim._reading.text import arithmetic, calls
 from selfsim._reading.text.calls import TYPED_ZERO, Dots
-from selfsim._reading.text.latex import is_latex, latex_tokens
-from selfsim._reading.text.tokens import Token, error_at, gather, plain_tokens
+from selfsim._reading.text.cursor import CLOSERS, Cursor
+from selfsim._reading.text.improbable import (
+    ARITHMETIC,
+    UNKNOWN,
+    check_divisor,
+    check_factor,
+    check_number,
+    check_parameter,
+)
+from selfsim._reading.text.tokens import Token
 
-CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_SIGN_OF_MATHEMATICA = re.compile(r"\b[A-Z][A-Za-z]*\[|\*\^|[0-9.]`|\\\[[A-Z]|\bE\^\(|ⅇ")
-_MISSING = ("null", "Null", "NULL", "None", "NA", "missing", "Missing", "unknown", "TBD")
+NO_VALUE = "%s marks a value that is missing or not finite; write the number, or end the series"
 _NOT_FINITE = ("nan", "inf", "infinity", "oo", "complexinfinity", "indeterminate", "undefined")
 
 
-class Parser:
+def _is_real(term: Expr) -> bool:
+    """Whether it is a bare number, and not a product with I, pi or a symbol."""
+    rest = term.as_coeff_Mul()[1]
+    return rest in (S.One, TYPED_ZERO) or isinstance(rest, Written)
+
+
+class Parser(Cursor):
     """Reads sums. Juxtaposition multiplies from left to right, so 3/4 x is (3/4) x."""
-
-    def __init__(self, text: str) -> None:
-        self.text, self.latex = text, is_latex(text)
-        self.mathematica = not self.latex and _SIGN_OF_MATHEMATICA.search(text) is not None
-        self.tokens = gather((latex_tokens if self.latex else plain_tokens)(text), text)
-        self.index = self.depth = 0
-        self.brackets: list[Expr] = []  # sympy multiplies 2 (x - 1) out, so they are noted here
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def ahead(self, distance: int) -> Token:
-        return self.tokens[min(self.index + distance, len(self.tokens) - 1)]
-
-    def take(self, *kinds: str) -> Token | None:
-        if self.next.kind not in kinds:
-            return None
-        self.index += 1
-        return self.tokens[self.index - 1]
-
-    def fail(self, token: Token, message: str) -> InputError:
-        return error_at(self.text, token.start, message)
-
-    def unexpected(self, wanted: str) -> InputError:
-        if self.next.kind == "other":
-            return self.fail(self.next, f"{self.next.text[:20]!r} has no meaning in a series")
-        found = "the text ends" if self.next.kind == "end" else f"found {self.next.text[:20]!r}"
-        return self.fail(self.next, f"expected {wanted}, but {found}")
-
-    def expect(self, kind: str) -> None:
-        if not self.take(kind):
-            raise self.unexpected(repr(kind))
-
-    def compute(self, token: Token, operation: Callable[..., Expr], *arguments: Any) -> Expr:
-        try:
-            return operation(*arguments)
-        except InputError as error:
-            raise self.fail(token, str(error)) from None
 
     def terms(self) -> list[Expr]:
         terms: list[Expr] = []
-        while not terms or self.next.kind in ("+", "-", "dots"):
-            negative = self.signs()
+        while not terms or self.next.kind in ("+", "-", "±", "dots"):
+            sign, minus = self.next, self.ahead(1)
+            both = (sign.kind, minus.kind, minus.spaced) == ("+", "-", False)
+            surely = bool(terms) and bool(self.take("±") or (both and self.ahead(2).spaced))
+            negative, start = self.signs(), self.index
             if self.take("dots"):
                 if self.next.kind in ("+", "-") and self.ahead(1).text not in ("O", "dots"):
                     raise self.fail(self.next, "terms follow the dots; write the missing ones out")
                 terms.append(Dots(terms[0], terms[-1]) if terms else Dots(1, 1))
+                continue
+            term = self.product()
+            if surely or (both and terms and _is_real(term) and _is_real(terms[-1])):
+                terms[-1] = self.with_error(terms[-1], term, sign, start)
             else:
-                term = self.product()
+                self.joined += bool(terms)
                 terms.append(-term if negative else term)
-            if len(terms) > MAX_TERMS:
-                raise self.fail(self.next, f"the sum is past the limit of {MAX_TERMS:,} terms")
         return terms
+
+    def with_error(self, value: Expr, error: Expr, sign: Token, start: int) -> Expr:
+        """value ± error, which must be like terms."""
+        if len(sympy.Add.make_args(value)) > MAX_FACTORS:
+            raise self.fail(sign, f"this is past the limit of {MAX_FACTORS} uncertainties")
+        sizes = (self.compute(sign, arithmetic.plain, part.xreplace({TYPED_ZERO: S.One}))
+                 for part in (value, error))  # fmt: skip
+        if (
+            len(
+                {size.as_independent(*size.free_symbols, as_Add=False)[1] for size in sizes if size}
+            )
+            > 1
+        ):
+            raise self.fail(
+                sign,
+                "this may be an uncertainty or a sign; write brackets as in (0.50 ± 0.05) x, "
+                "or a single sign",
+            )
+        before, after = self.tokens[max(start - 9, 0) : start], self.tokens[start : self.index]
+        if any(t.text == "10" for t in after[:-1]) and all(t.text != "10" for t in before):
+            self.doubt(sign, "only the error has the power of ten; add brackets if both do")
+        return calls.uncertain(value, error)
 
     def signs(self) -> bool:
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign.kind == "-"
         return negative
-
-    def is_typed_bracket(self) -> bool:
-        """Unlike the brackets that stand for LaTeX's groups and fractions."""
-        return self.next.kind in ("(", "[") and self.text[self.next.start] in "(["
-
-    def holds_one_constant(self) -> bool:
-        """Whether the bracket ahead is like (1/3) or (pi/3): an argument rather than a factor."""
-        depth = 0
-        for token in self.tokens[self.index : self.index + 20]:
-            depth += (token.kind in CLOSERS) - (token.kind in CLOSERS.values())
-            if not depth:
-                return self.is_typed_bracket()
-            if token.kind not in ("number", "/", "(", ")") and token.text not in ("pi", "π"):
-                break
-        return False
 
     def follows_as_factor(self) -> bool:
         token, before = self.next, self.tokens[self.index - 1]
@@ -131,21 +116,15 @@ class Parser:
                 simple = self.next.kind == "number" and self.ahead(1).kind != "^"
                 factor = self.signed_power()
                 if token.kind == "/" and simple:
-                    self.check_divisor()
+                    check_divisor(self)
             elif self.follows_as_factor():
+                before, bracketed = self.tokens[self.index - 1], self.is_typed_bracket()
                 factor = self.power()
+                check_factor(self, before, token, bracketed)
             else:
                 return value
             value = self.compute(token, arithmetic.product, value, factor, token.kind == "/")
         raise self.fail(self.next, f"the product is past the limit of {MAX_FACTORS} factors")
-
-    def check_divisor(self) -> None:
-        """Papers write 1/2π for 1/(2π)."""
-        token = self.next
-        constant = token.text in arithmetic.CONSTANTS or token.kind in ("(", "√")
-        if constant and not token.spaced and not self.mathematica:
-            note = "only the number after / divides; add brackets if what follows does too"
-            note_doubt(str(self.fail(token, note)))
 
     def signed_power(self) -> Expr:
         return -self.power() if self.signs() else self.power()
@@ -165,7 +144,8 @@ class Parser:
 
     def atom(self) -> Expr:
         if token := self.take("number"):
-            return self.compute(token, arithmetic.number, token.text)
+            check_number(self, token)
+            return self.compute(token, number, token.text)
         if token := self.take("name"):
             return self.named(token)
         if token := self.take("√"):
@@ -193,25 +173,11 @@ class Parser:
             found.append(self.item())
             if self.take("="):
                 found[-1] = [found[-1], self.item()]
-            if len(found) > MAX_TERMS:
-                raise self.fail(self.next, f"the list is past the limit of {MAX_TERMS:,} terms")
             if not self.take(","):
                 break
         self.expect(CLOSERS[opener.kind])
         self.depth -= 1
         return found
-
-    def starts_list(self) -> bool:
-        """Whether the bracket ahead holds a comma of its own, or is a whole argument in braces."""
-        depth = 0
-        for index in range(self.index, len(self.tokens)):
-            kind = self.tokens[index].kind
-            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
-            if depth <= 0:
-                return self.next.kind == "{" and self.tokens[index + 1].kind in (",", "]")
-            if depth == 1 and kind == ",":
-                return True
-        return False
 
     def item(self) -> Any:
         sign = self.next.kind == "-"
@@ -223,13 +189,24 @@ class Parser:
             self.index += 1 + sign
             return sympy.oo
         return (
-            self.items()
-            if self.next.kind in CLOSERS and self.starts_list()
-            else self.total(self.next)
+            self.items() if self.next.kind in CLOSERS and self.is_list(self.index) else self.entry()
         )
+
+    def entry(self) -> Expr:
+        """One element of a list."""
+        first = self.next
+        value = self.total(first)
+        text = self.text[first.start : self.next.start].strip()
+        if IS_MISSING(text):
+            raise self.fail(first, NO_VALUE % text)
+        if IS_ARITHMETIC(text) and not IS_VALUE(text):
+            self.doubt(first, ARITHMETIC)
+        return value
 
     def named(self, token: Token) -> Expr:
         name, after = token.text, self.next
+        if name in self.names.declared and after.kind not in ("(", "["):
+            return Symbol(name)
         is_letter = name in GREEK or name in GREEK_NAMES
         raised = after.kind == "^" and self.latex and (not is_letter or name in ("zeta", "Gamma"))
         if name in arithmetic.FUNCTIONS and raised:
@@ -237,39 +214,43 @@ class Parser:
         spaced_letter = is_letter and after.spaced and not (self.latex and name != "gamma")
         if after.kind in ("(", "[") and not spaced_letter and calls.is_known(name, after.kind):
             return self.compute(token, calls.call, name, self.items())
-        if name in arithmetic.CONSTANTS or (self.mathematica and name == "E"):
-            return arithmetic.CONSTANTS.get(name, sympy.E)
+        if name in self.constants:
+            return self.constants[name]
         if name in arithmetic.FUNCTIONS and not is_letter:
-            if after.kind in ("number", "name") or self.latex:  # ln 2
-                value = self.compute(token, arithmetic.call, name, self.power())
-                if after.kind == "number" and self.next.kind == "name" and not self.next.spaced:
-                    note = f"{name} takes only the number; add brackets if it takes more"
-                    note_doubt(str(self.fail(token, note)))
-                return value
-            raise self.fail(token, f"{name} needs its argument in brackets, as in {name}(2)")
-        if name in _MISSING:
-            raise self.fail(token, f"{name} marks a missing value; write 0, or end the series")
-        if name.lower() in _NOT_FINITE:
-            raise self.fail(token, f"{name} is not a finite number")
-        if after.kind == "[" and not after.spaced and self.ahead(2).kind == "]" and not self.latex:
-            self.index += 3
-            return Symbol(f"{name}_{self.tokens[self.index - 2].text}")  # a[1]
+            if after.kind not in ("number", "name") and not self.latex:
+                raise self.fail(token, f"{name} needs its argument in brackets, as in {name}(2)")
+            value = self.compute(token, arithmetic.call, name, self.power())  # ln 2
+            more = self.next.kind == "/" or (self.next.kind == "name" and not self.next.spaced)
+            if more and after.kind in ("number", "name"):
+                self.doubt(
+                    token, f"{name} takes only the next factor; add brackets if it takes more"
+                )
+            return value
+        if IS_MISSING(name) or name.lower() in _NOT_FINITE:
+            raise self.fail(token, NO_VALUE % name)
+        is_word = not is_letter and re.match(r"[^\W\d_]{2}", name.partition("_")[0])
         if after.kind in ("(", "[") and not after.spaced:
-            word = name.isalpha() and len(name) > 1 and not is_letter
             if re.fullmatch("Li_[0-9]", name):
                 return self.compute(token, calls.call, "polylog", [S(int(name[3])), *self.items()])
+            indexed = after.kind == "[" and self.ahead(2).kind == "]" and not self.latex
+            is_call = indexed and len(name) > 1 and self.text.startswith("](", self.ahead(2).start)
             if (
-                word
-                or self.holds_one_constant()
-                or (self.ahead(1).kind == "name" and self.ahead(2).kind == ")")
-            ):
-                raise self.fail(token, f"unknown function {name[:30]}; for a product write a *")
+                indexed and not is_call and not (is_word and name[0].isupper())
+            ):  # not psi[1](2), Sec[1]
+                self.index += 3
+                symbol = Symbol(f"{name}_{self.tokens[self.index - 2].text}")
+                if is_word:
+                    self.names.suspects[symbol.name] = f"the value of a function {name[:30]}"
+                return symbol
+            if is_call or (is_word and name.partition("_")[0].rstrip("0123456789") not in GREEK):
+                raise self.fail(token, UNKNOWN % name[:30])
+        check_parameter(self, name, self.tokens[max(self.index - 2, 0)], after, bool(is_word))
         return Symbol(name)
 
     def raised_function(self, token: Token) -> Expr:
         """zeta^2(3) and ln^2 2."""
         self.index += 1
-        exponent = self.atom()
+        exponent = arithmetic.certain(self.atom())
         if token.text in GREEK and self.next.kind != "(":
             return self.compute(token, arithmetic.power, Symbol(token.text), exponent)
         if not exponent.is_positive:

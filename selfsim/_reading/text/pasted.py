@@ -2,6 +2,7 @@
 
 import re
 
+from selfsim._reading.text.printouts import blanks
 from selfsim._reading.text.tokens import error_at
 
 _GAP = r"(?:\\,|[ \u00a0\u2009\u202f])"
@@ -15,6 +16,9 @@ _EQUATION_NUMBER = re.compile(
 )
 _LOST_SUPERSCRIPT = re.compile(
     r"[0-9] ?[×·⋅] ?10[−–-][0-9]|\.[0-9]{1,30} ?[×·⋅] ?10[0-9]{1,2}(?![0-9.^])"
+)
+_TITLES = re.compile(
+    r"\A(?:\s*+(?:[^\W\d_]{2,}[,.]? [\w ,.]*[^\W\d_]{3}[\w ,.]*:?|//.*)\n)+(?=\s*\S)"
 )
 _THOUSANDS = re.compile(r"(?<![0-9.])[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])")
 
@@ -41,7 +45,8 @@ def _with_plain_commas(text: str, decimal: str | None) -> str:
 
 
 def mended(text: str, decimal: str | None) -> str:
-    """Without digit groups, decimal commas and a closing equation number."""
+    """Without titles, digit groups, decimal commas and a closing equation number."""
+    text = _TITLES.sub(blanks, text)
     if lost := _LOST_SUPERSCRIPT.search(text):
         raise error_at(
             text, lost.start(), "this looks like a power of ten with its superscript lost; add a ^"

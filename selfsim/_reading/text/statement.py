@@ -9,12 +9,16 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError, excerpt
+from selfsim._reading.numbers import IS_MISSING, IS_SIGNED, number
+from selfsim._reading.size import check_size, check_sums
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
-from selfsim._reading.text.parser import CLOSERS, Parser
-from selfsim._reading.text.tokens import NUMBER, Token
-
-_PLAIN_NUMBER = re.compile(rf"([-+]?)({NUMBER})(?:/([0-9]+))?", re.VERBOSE)
+from selfsim._reading.text.cursor import CLOSERS
+from selfsim._reading.text.improbable import LOOSE_DIVISOR
+from selfsim._reading.text.names import Names, choose
+from selfsim._reading.text.parser import NO_VALUE, Parser
+from selfsim._reading.text.printouts import unwrapped
+from selfsim._reading.text.tokens import Token
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,34 @@ class Statement:
     variable: Symbol | None  # named by f(x) = or by (x -> 0)
     direction: int  # as (x -> 0) or (x -> infinity) says, or 0
     shift: Expr | None  # the one bracket, if the text has just one
+    joined: int  # how many signs join terms
+    doubt_at_large_x: str | None
+
+
+def _keep_one_equation(parser: Parser, select: str | int | None) -> None:
+    """A new equation starts with a name, on a new line or after punctuation."""
+    tokens, depth, start, equals = parser.tokens, 0, 0, -1
+    starts, labels = list[int](), list[str]()
+    for index, token in enumerate(tokens):
+        depth += (token.kind in CLOSERS) - (token.kind in CLOSERS.values())
+        before = tokens[index - 1].kind
+        if depth or not index:
+            continue
+        if token.kind == ":" and index == start + 1 < len(tokens) - 1 and before == "name":
+            tokens[index] = token = token._replace(kind="=")  # as Maxima assigns
+        if token.kind == "name" and (before in ",;:" or (token.new_line and before not in "+-*/=")):
+            start = index
+        elif token.kind == "=":
+            if start > equals:
+                starts.append(start)
+                labels.append("".join(" " * t.spaced + t.text for t in tokens[start:index]).strip())
+            equals = index
+    if starts and any(token.kind == "number" for token in tokens[: starts[0]]):
+        starts, labels = [0, *starts], ["(unnamed)", *labels]
+    chosen = choose(labels or [""], select, "there is a second equation; ")
+    for label in labels[:chosen] + labels[chosen + 1 :]:
+        parser.names.suspects[label] = "what another equation defines, which is not put in"
+    parser.keep(tokens[starts[chosen] : [*starts, None][chosen + 1]] if starts else tokens)
 
 
 def _skip_left_hand_side(parser: Parser) -> Symbol | None:
@@ -32,15 +64,15 @@ def _skip_left_hand_side(parser: Parser) -> Symbol | None:
     for index, token in enumerate(tokens):
         depth += (token.kind in CLOSERS) - (token.kind in CLOSERS.values())
         if token.kind == "=" and depth == 0:
-            between = tokens[equals[-1] + 1 : index] if equals else []
-            if any(t.kind in (",", ";") or t.new_line for t in between[1:]):
+            if equals and any(t.kind in (",", ";") for t in tokens[equals[-1] : index]):
                 raise parser.fail(token, "this is a second equation; give one series")
             equals.append(index)
         elif token.kind in ("+", "-") and depth == 0 and index and tokens[index - 1].kind != "=":
             signs[len(equals)] += 1
     side = len(equals)
     if side and signs[side - 1] and all(t.kind != "name" for t in tokens[equals[-1] :]):
-        side, parser.tokens = side - 1, [*tokens[: equals[-1]], tokens[-1]]  # "... = 1.24"
+        side -= 1
+        parser.keep(tokens[: equals[-1]])  # "... = 1.24"
     if any(signs[earlier] > signs[side] for earlier in range(side)):
         raise parser.fail(tokens[equals[side - 1]], "which side is the series? Give that one alone")
     parser.index = equals[side - 1] + 1 if side else 0
@@ -50,7 +82,7 @@ def _skip_left_hand_side(parser: Parser) -> Symbol | None:
 
 def _cut_condition(parser: Parser) -> tuple[Symbol | None, int]:
     """Take a closing "(x -> 0)" or "x >> 1" off the tokens."""
-    *tokens, end = parser.tokens
+    tokens = parser.tokens[:-1]
     bracketed = bool(tokens) and tokens[-1].kind == ")"
     tail = tokens[-5:][1:-1] if bracketed else tokens[-3:]
     if len(tail) < 3 or tail[0].kind != "name" or tail[1].kind not in ("->", "ll", "gg"):
@@ -58,7 +90,7 @@ def _cut_condition(parser: Parser) -> tuple[Symbol | None, int]:
     rest = tokens[: -5 if bracketed else -3]
     while rest and (rest[-1].kind in (",", ".") or rest[-1].text in ("as", "for")):
         rest.pop()
-    parser.tokens = [*rest, end]
+    parser.keep(rest)
     large = tail[1].kind == "gg" or tail[2].text.lower() in ("infinity", "oo", "inf")
     return Symbol(tail[0].text), -1 if large else 1
 
@@ -80,43 +112,53 @@ def _check_exponent_letters(parser: Parser) -> None:
 
 
 def _is_bracketed_list(parser: Parser) -> bool:
-    if parser.next.text in ("array", "List") and parser.ahead(1).kind in CLOSERS:
+    if (
+        parser.next.text in ("array", "List", "Matrix", "matrix")
+        and parser.ahead(1).kind in CLOSERS
+    ):
         parser.index += 1
         return True
-    return parser.next.kind in CLOSERS and parser.starts_list()
+    return parser.next.kind in CLOSERS and parser.is_list(parser.index)
 
 
-def parse_statement(text: str) -> Statement:
+def parse_statement(text: str, names: Names, select: str | int | None = None) -> Statement:
     """Parse a series or a list."""
-    parser = Parser(text)
+    check_sums(text)
+    parser = Parser(text, names)
+    _keep_one_equation(parser, select)
     stated, direction = _cut_condition(parser)
     named = _skip_left_hand_side(parser)
     _check_exponent_letters(parser)
+    terms: list[Expr] = []
     items: list[Any] | None = None
-    if _is_bracketed_list(parser):
-        terms, items = [], parser.items()
+    if parser.is_list(parser.index, 1):
+        items = [parser.item()]
+        while parser.take(","):
+            items.append(parser.item())
+    elif _is_bracketed_list(parser):
+        items = parser.items()
         items = items[0] if len(items) == 1 and isinstance(items[0], list) else items
     else:
         terms = parser.terms()
-        while parser.take(","):
-            items = items or [sympy.Add(*terms)]
-            items.append(sympy.Add(*parser.terms()))
     if parser.next.kind != "end":
         raise parser.unexpected("an operator")
     shifts = {value for value in parser.brackets if value.is_Add}
     shift = shifts.pop() if len(shifts) == 1 else None
-    return Statement(terms, items, stated or named, direction, shift)
+    doubt = parser.loose_divisor and str(parser.fail(parser.loose_divisor, LOOSE_DIVISOR))
+    return Statement(terms, items, stated or named, direction, shift, parser.joined, doubt)
 
 
-def parse_expression(text: str) -> Expr:
-    """Parse one number or formula."""
-    if number := _PLAIN_NUMBER.fullmatch(text):  # most cells of a table, so it pays to be direct
-        value = arithmetic.number(number[2].replace("\\\n", ""))
-        if number[3]:
-            value = arithmetic.product(value, arithmetic.number(number[3]), True)
-        return -value if number[1] == "-" else value
-    statement = parse_statement(text)
+def parse_expression(text: str, names: Names | None = None) -> Expr:
+    """Parse one number or formula. Its numbers know their precision."""
+    if parts := IS_SIGNED(text):  # most cells of a table, so it pays to be direct
+        value = arithmetic.checked(number(parts[2]))
+        value = arithmetic.product(value, number(parts[3]), True) if parts[3] else value
+        return -value if parts[1] == "-" else value
+    if IS_MISSING(text):
+        raise InputError(NO_VALUE % text)
+    check_size(text)
+    statement = parse_statement(unwrapped(text), names or Names())
     value = sympy.Add(*statement.terms).xreplace({TYPED_ZERO: S.Zero})
-    if statement.items is not None or value.has(BigO, Dots) or "=" in text:
+    if statement.items is not None or value.has(BigO, Dots) or re.search("[=:]", text):
         raise InputError(f"expected one number or formula, not {excerpt(text, 40)!r}")
     return value
