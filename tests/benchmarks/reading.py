@@ -1,4 +1,4 @@
-"""Time and memory of reading, at a large size and at ten times that.
+"""Time and memory of reading, at a large size and at ten times that, and of refusing too much.
 
 python -m tests.benchmarks.reading
 """
@@ -7,6 +7,7 @@ import json
 import random
 import time
 import tracemalloc
+from contextlib import suppress
 
 from sympy.core.cache import clear_cache
 
@@ -20,14 +21,23 @@ FORMS = {
 }
 
 
-def cost(text):
+OVERSIZED = {
+    "a sum of 100,002 terms": lambda: " + ".join(f"{n + 1}*x^{n}" for n in range(100_002)),
+    "three million cells on one line": lambda: "1," * 3_000_000,
+    "150,000 rows": lambda: "1\n" * 150_000,
+}
+
+
+def cost(text, refused=False):
     clear_cache()
     start = time.perf_counter()
-    ss.Series.parse(text)
+    with suppress(ss.InputError if refused else ()):
+        ss.Series.parse(text)
     seconds = time.perf_counter() - start
     clear_cache()
     tracemalloc.start()
-    ss.Series.parse(text)
+    with suppress(ss.InputError if refused else ()):
+        ss.Series.parse(text)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return seconds, peak / 1e6
@@ -40,6 +50,9 @@ def main():
     for name, write in FORMS.items():
         costs = (cost(write(fractions[:count])) for count in (500, 5_000))
         print(f"| {name} | " + " | ".join(f"{s:.2f} s, {mb:.1f} MB" for s, mb in costs) + " |")
+    print("\n| Refused | Cost |\n|---|---|")
+    for name, make in OVERSIZED.items():
+        print("| {} | {:.2f} s, {:.1f} MB |".format(name, *cost(make(), refused=True)))
 
 
 if __name__ == "__main__":
