@@ -12,9 +12,11 @@ from selfsim._analysis.survey import ANOTHER_LIMIT, Run, reason_for
 from selfsim._analysis.terms import TermShape
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import NoSolutionError, SelfsimError, collected_doubts
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 
 UNRELIABLE = 0.25  # a relative error from which the value says little
+_BRANCH = " It is a radius, on the branch reached straight from the point of expansion."
 _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
 
 
@@ -27,7 +29,7 @@ class Answer(NamedTuple):
 
     @property
     def values(self) -> Array:
-        values = np.empty(self.errors.size)
+        values = np.empty_like(self.comparison.survey.x)
         for run, points in self.parts:
             values[points] = self.comparison.values(run)[points]
         return values
@@ -68,7 +70,8 @@ class Answer(NamedTuple):
         """Why the error at a point is what it is, and what would shrink it."""
         run = next(run for run, points in self.parts if point in points)
         opening = f"A conjecture: the terms fit this form exactly, with {run.spare} to spare. "
-        return f"{opening if run.spare else ''}The error {self._reason(run, point)}."
+        branch = _BRANCH * np.iscomplexobj(self.comparison.survey.x)
+        return f"{opening if run.spare else ''}The error {self._reason(run, point)}.{branch}"
 
     def doubts(self) -> Iterator[str]:
         comparison = self.comparison
@@ -94,7 +97,8 @@ def answer_of(comparison: Comparison) -> Answer:
             not comparison.offered.all()
         )
         raise NoSolutionError(
-            f"no method has a real value at {comparison.series.variable} = {x[hopeless][0]:.7g}"
+            f"no method has a {'real ' * np.isrealobj(x)}value at "
+            f"{comparison.series.variable} = {as_double(x[hopeless][0]):.7g}"
             + (reason or "; try a point closer to the point of expansion")
         )
     parts, errors, rounding = [], np.empty(x.size), np.empty(x.size)

@@ -21,6 +21,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._families.registry import Method, all_methods
 from selfsim._families.transforms import Registered, split_head, with_head
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.polynomials import log_slope
 from selfsim._numbers.powers import uneven_start
@@ -65,7 +66,7 @@ class Comparison:
         self.survey = Survey(rest, x, law)
         self.offset = np.zeros(x.size)
         for value, power in zip(series.coefficients[: self.head], series.powers, strict=False):
-            self.offset = self.offset + float(value) * self.survey.base ** float(power)
+            self.offset = self.offset + as_double(value) * self.survey.power(power)
         # The usual methods always run, since a few cannot judge one another.
         methods = list(_usual_methods(self.survey))
         methods += [m for m in asked if m not in methods and (law is not None or not m.uses_limit)]
@@ -78,7 +79,7 @@ class Comparison:
     def evidence(self) -> Evidence:
         survey, runs = self.survey, self.runs
         terms = dict(zip(survey.series.powers, survey.series.coefficients, strict=True))
-        constant = np.full(survey.x.size, float(terms.get(S.Zero, 0)))
+        constant = np.full(survey.x.size, as_double(terms.get(S.Zero, 0)))
         values = np.transpose(
             [run.values + (math.nan if run.flaw else 0) for run in runs], (2, 0, 1)
         )
@@ -159,9 +160,9 @@ class Comparison:
         for change in perturbations_that_matter(self.series):
             # A head term, or one that is zero within its uncertainty, counts as it stands.
             shift = sum(
-                float(c) * survey.base ** float(p) for p, c in change.items() if p not in inside
+                as_double(c) * survey.power(p) for p, c in change.items() if p not in inside
             )
             if rest := {power: size for power, size in change.items() if power in inside}:
                 shift = shift + survey.moved(run, rest) - run.values[0]
-            total = np.hypot(total, np.where(np.isnan(shift), unknown, shift))
+            total = np.hypot(total, np.where(np.isnan(shift), unknown, abs(shift)))
         return total

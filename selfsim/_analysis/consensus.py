@@ -41,7 +41,9 @@ def total(features: Features, weights: Mapping[str, float]) -> Array:
 
 
 def weighted_median(values: Array, weights: Array) -> Any:
-    """Along the last axis."""
+    """Along the last axis; of complex values, part by part."""
+    if np.iscomplexobj(values):
+        return weighted_median(values.real, weights) + 1j * weighted_median(values.imag, weights)
     order = np.argsort(values, kind="stable")
     below = np.take_along_axis(weights, order, -1).cumsum(-1)
     middle = (below >= below[..., -1:] / 2).argmax(-1)[..., None]
@@ -119,7 +121,9 @@ class Evidence:
         divides = np.array([not method.reads_zeros for method in self.methods])  # by single terms
         uses_limit = np.array([method.uses_limit for method in self.methods])
         far_out = uses_limit * shape.ratio.clip(-1, 2)
-        short = -((self.last - shape.total) / shape.last).clip(-1, 0)  # in units of the last term
+        short = -((self.last - shape.total) / shape.last).real.clip(
+            -1, 0
+        )  # in units of the last term
         return {
             "change": np.log10(self.changes),
             "pole on the way": self.blocked,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base import SelfsimError, collected_doubts, public
+from selfsim._base import InputError, SelfsimError, collected_doubts, public
 from selfsim._numbers.decimals import Array
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._output.tables import html_table, text_table
@@ -30,8 +31,15 @@ class Candidate(NamedTuple):
     chosen: bool
 
 
-def with_error(value: float, error: float) -> str:
+def with_error(value: complex, error: float) -> str:
     """A value rounded to the two digits of its error."""
+    if value.imag:
+        places = (
+            1 - math.floor(math.log10(max(error, 1e-16 * abs(value)))) if error < math.inf else 0
+        )
+        real, imag = (f"{round(part, places) + 0.0:+.16g}" for part in (value.real, value.imag))
+        return f"({real.lstrip('+')}{imag}j) +- {error:.2g}"
+    value = value.real
     if not (np.isfinite(value) and np.isfinite(error) and value and error):
         return f"{value:.7g} +- {error:.2g}"
     digits = int(np.floor(np.log10(abs(value))) - np.floor(np.log10(error))) + 2
@@ -67,8 +75,8 @@ class Estimate:
     (0.5, 1/(1 + x), 3)
     """
 
-    at: float | Array
-    value: float | Array
+    at: complex | Array
+    value: complex | Array
     error: float | Array
     approximant: Approximant
     candidates: tuple[Candidate, ...]
@@ -126,6 +134,8 @@ class Estimate:
         'f(x)'
         """
         at, value, error = map(np.ravel, (self.at, self.value, self.error))
+        if np.iscomplexobj(value):
+            raise InputError("a complex estimate has no picture; plot the parts of its approximant")
         picture = picture_of(self.approximant, x, None, reference, self._limit, at)
         picture.band, picture.estimates = self._band(picture.x, picture.main[1]), (at, value, error)
         return draw(picture, ax, file)
@@ -145,7 +155,7 @@ class Estimate:
         ]
 
     def _cells(self) -> list[list[str]]:
-        def cell(number: float, digits: int) -> str:
+        def cell(number: complex, digits: int) -> str:
             return "-" if np.isnan(number) else f"{number:.{digits}g}"
 
         last = np.ravel(self.at)[-1]

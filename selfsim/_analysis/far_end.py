@@ -19,8 +19,8 @@ from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normal
 from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
 from selfsim._series.arguments import Scalar
+from selfsim._series.coercion import SeriesLike
 from selfsim._series.power_law import PowerLaw
-from selfsim._series.series import SeriesLike
 from selfsim._series.uncertainty import relative_errors
 
 MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
@@ -145,6 +145,8 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
     """
     series, law = numeric_series(series, None if exponent is None else PowerLaw(None, exponent))
     series = series.truncate(MAX_TERMS)
+    if not all(value.is_comparable for value in series.coefficients):
+        raise InputError("the far end needs real coefficients; take each part on its own")
     if len(series) < (3 if law is None else 2):
         raise InputError("the far end needs three terms, or two and the exponent")
     normal = normalise(series, None, 10 * MAX_TERMS)

@@ -9,6 +9,7 @@ from sympy import Expr, Rational
 
 from selfsim._analysis.comparison import Best
 from selfsim._approximant.approximant import Approximant
+from selfsim._base import NoSolutionError
 from selfsim._formula.formula import Builder
 from selfsim._numbers.decimals import Array
 from selfsim._special.pieces import Pieces
@@ -21,6 +22,11 @@ def stretches(best: Best, x: Array) -> list[tuple[int, Array]]:
     """From left to right, each method with the points that it serves."""
     least = best.errors.min(axis=1, keepdims=True)
     serves = best.errors <= np.maximum(_WORSE * least, _USEFUL * best.evidence.variation[:, None])
+    if np.iscomplexobj(x) and x.imag.any():  # the plane has no left and right
+        costs = np.log(best.errors).sum(axis=0)
+        if costs.min() == math.inf:
+            raise NoSolutionError("no one method has a value at all these points; take fewer")
+        return [(int(costs.argmin()), np.arange(x.size))]
     found, waiting = [], np.argsort(x, kind="stable")
     while waiting.size:
         # Go as far as any method serves, and of those that do, take the best over the stretch.
@@ -44,7 +50,7 @@ def joined(
     """Each formula on its stretch of points, and where one gives way to the next."""
     if len(formulas) == 1:
         return formulas[0], []
-    ends = [_between(left.max(), right.min()) for left, right in pairwise(places)]
+    ends = [_between(left.real.max(), right.real.min()) for left, right in pairwise(places)]
     builder = Builder(formulas[0].formula.about)
     *earlier, value = (builder.include(f.formula) for f in formulas)
     for piece, end in zip(earlier[::-1], ends[::-1], strict=True):

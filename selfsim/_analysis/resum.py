@@ -7,7 +7,9 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import sympy
 from numpy.typing import ArrayLike
+from sympy import S
 
 from selfsim._analysis.answer import UNRELIABLE, Answer, answer_of, with_formula
 from selfsim._analysis.asked import MethodLike, asked_methods
@@ -20,8 +22,9 @@ from selfsim._base import InputError, collected_doubts, note_doubt, public
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array
 from selfsim._series.arguments import Scalar
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
-from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._series.series import Series
 
 LENGTHS = (16, 24, 40)  # of a longer series, the one with the least error is used
 MAX_POINTS = 2_000
@@ -29,7 +32,7 @@ _SETTLED = 1e-13  # a relative error that more terms could not improve
 
 
 def numeric_series(series: Any, limit: Any = None) -> tuple[Series, PowerLaw | None]:
-    """A series and a law that hold only real numbers."""
+    """A series and a law that hold only numbers."""
     series = as_series(series)
     law = None if limit is None else as_power_law(limit, series)
     given = [part for part in (law.amplitude, law.exponent) if part is not None] if law else []
@@ -40,29 +43,32 @@ def numeric_series(series: Any, limit: Any = None) -> tuple[Series, PowerLaw | N
             f"comparing methods needs values for {', '.join(names)}; "
             f"give them with series.subs({names[0]}=...) or --set"
         )
-    if not all(
-        value.is_comparable for value in (*series.coefficients[:50], *series.powers[:50], *given)
-    ):
-        raise InputError("comparing methods needs real coefficients and powers; use ss.exponential")
+    if not all(power.is_comparable for power in (*series.powers[:50], *given[-1:])):
+        raise InputError("comparing methods needs real powers; use ss.exponential")
+    if not all(value.is_number for value in (*series.coefficients[:50], *given)):
+        raise InputError("comparing methods needs numbers; give the functions formulas with subs")
     if law is not None and law.at is not None:
         raise InputError("only ss.crossover takes a limit at a finite point")
     return series, law
 
 
-def _points(at: Any, series: Series) -> Array:
+def _points(at: Any, series: Series, law: PowerLaw | None) -> Array:
     x = as_array(at, series.variable)
-    if x.dtype.kind == "c" or not np.isfinite(x).all():
-        raise InputError("at must be finite and real; for the far end use ss.far_end")
+    if not np.isfinite(x).all():
+        raise InputError("at must be finite; for the far end use ss.far_end")
     if not 0 < x.size <= MAX_POINTS:
         raise InputError(
             f"at must hold from 1 to {MAX_POINTS:,} points; evaluate the approximant for more"
         )
-    base = series.about.base_values(x.astype(float))
-    if (base < 0).any() and not all(power.is_Integer for power in series.powers):
+    given = (*series.coefficients[:50], series.about.base, (law and law.amplitude) or S.One)
+    is_complex = x.imag.any() or any(value.has(sympy.I) for value in given)
+    x = x.astype(complex) if is_complex else x.real.astype(float)
+    base = series.about.base_values(x)
+    if not is_complex and (base < 0).any() and not all(p.is_Integer for p in series.powers):
         raise InputError(f"with fractional powers, {series.about.base} must not be negative")
     if (base == 0).any() and (series.about.direction < 0 or series.powers[0] < 0):
         raise InputError(f"the series has no value at {series.about.base} = 0; see ss.far_end")
-    return x.astype(float)
+    return x
 
 
 def _stands(answer: Answer, longer: Series) -> bool:
@@ -125,12 +131,15 @@ def resum(
     A formula that fits the terms exactly, with some to spare, is chosen as a conjecture. Its error
     allows for the pattern to break.
 
+    Coefficients and points may be complex, and the error is then a radius. The branch is the one
+    reached along the straight line from the point of expansion, with principal powers of x.
+
     Parameters
     ----------
     series
         A `Series`, or its text, coefficients, sympy sum or path.
     at
-        A real point, or an array of them. One formula serves them all if it can.
+        A point, or an array of them. One formula serves them all if it can.
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It adds the methods that
         use it.
@@ -161,7 +170,7 @@ def resum(
     """
     with collected_doubts() as doubts, progress() as report, np.errstate(all="ignore"):
         series, law = numeric_series(series, limit)
-        x, (asked, others) = _points(at, series), asked_methods(methods, law is not None)
+        x, (asked, others) = _points(at, series, law), asked_methods(methods, law is not None)
         compare = partial(
             Comparison, x=x.ravel(), law=law, asked=asked, others=others, report=report
         )
@@ -172,7 +181,7 @@ def resum(
         shares = errors / np.where(values == 0, 1e-270, abs(values))
 
         def shaped(numbers: Array) -> Any:
-            return numbers.reshape(x.shape) if x.ndim else float(numbers[0])
+            return numbers.reshape(x.shape) if x.ndim else numbers[0].item()
 
         candidates = tuple(_candidates(answer, shaped))
     explanation, reliable = (
@@ -187,6 +196,7 @@ def resum(
         note_doubt(doubt)
     used, spare = answer.comparison.series, answer.conjecture.spare if answer.conjecture else 0
     return Estimate(
-        shaped(x.ravel()), shaped(values), shaped(errors), f, candidates, len(used), bool(reliable),
-        tuple(doubts), partial(resum, used, limit=law), law, explanation, spare,
+        shaped(x.ravel() if x.imag.any() else x.real.ravel()), shaped(values), shaped(errors), f,
+        candidates, len(used), bool(reliable), tuple(doubts), partial(resum, used, limit=law), law,
+        explanation, spare,
     )  # fmt: skip

@@ -20,8 +20,9 @@ from selfsim._families.normalised import (
     normalised_law,
 )
 from selfsim._families.registry import Method
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.contexts import decimals
-from selfsim._numbers.decimals import Array, exact, log_size
+from selfsim._numbers.decimals import Array, exact, log_size, quotient
 from selfsim._numbers.fields import DecimalField, Vector, to_sympy
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
@@ -109,11 +110,24 @@ class Survey:
             normal = normalise(series, None, 10 * len(series) + 20)
             self.quick, self.step = QuickSeries(normal), float(normal.step)
             self.far = None if law is None else normalised_law(law, normal)
-            self.t = self.base**self.step
-            self.leading = float(series.coefficients[0]) * self.base ** float(series.powers[0])
+            self.t = self.power(normal.step)
+            self.leading = as_double(series.coefficients[0]) * self.power(series.powers[0])
+
+    def power(self, exponent: Expr) -> Array:
+        return self.base ** float(exponent)
+
+    def _usable(self, values: Array, slack: float) -> Array:
+        """With nan where there is no value, or at real points no real one."""
+        values = np.where(np.isfinite(values), values, math.nan)
+        if np.iscomplexobj(self.x):
+            return values
+        return np.where(abs(values.imag) <= slack * abs(values.real), values.real, math.nan)
 
     def run(self, method: Method) -> Run:
-        values, points = np.full((ORDERS, self.x.size), math.nan), np.ones(self.x.size)
+        values, points = (
+            np.full((ORDERS, self.x.size), math.nan, self.x.dtype),
+            np.ones(self.x.size),
+        )
         run = Run(method, len(self.series) - 1, values, points == 0, points)
         try:
             if self.quick and method.fit:
@@ -128,33 +142,35 @@ class Survey:
         return run
 
     def _values(self, curve: Curve) -> Array:
-        values = curve.values(self.t) * self.leading
-        real = np.isfinite(values) & (abs(values.imag) <= 1e-8 * abs(values.real))
-        return np.where(real, values.real, math.nan)
+        return self._usable(curve.values(self.t) * self.leading, 1e-8)
 
     def _find_obstacles(self, run: Run, points: Array) -> None:
-        """Mark the points that lie beyond a real singular point, given as values of t."""
+        """Mark the points that lie straight beyond a singular point, given as values of t."""
         points = points[points != 0]
-        run.nearness = abs(1 - self.t[:, None] / points).min(axis=1, initial=1)
-        real = points[abs(points.imag) <= 1e-9 * abs(points)].real
-        passed = self.t[:, None] / real >= 1
+        shares = self.t[:, None] / points
+        run.nearness = abs(1 - shares).min(axis=1, initial=1)
+        in_line = abs(np.angle(self.t[:, None] * (points / abs(points)).conj())) <= 1e-9
+        passed = in_line & (abs(self.t[:, None]) >= abs(points))
         run.blocked = passed.any(axis=1)
         if not run.blocked.any():
             return
-        t = min(real[passed.any(axis=0)], key=abs)
-        side = self.base[np.sign(self.t) == np.sign(t)][0]
-        x = self.series.about.at_base(math.copysign(abs(t) ** (1 / self.step), side))
-        run.obstacle = f"a pole or cut lies on the way, at {self.series.variable} = {float(x):.4g}"
-        if abs(t) <= CUT_FROM_ORIGIN:
+        nearest = np.where(passed.any(axis=0), abs(points), math.inf).argmin()
+        if (size := abs(points[nearest])) <= 1.01 * CUT_FROM_ORIGIN:
             run.obstacle = "it has a cut from the point of expansion on"
+            return
+        side = self.base[passed[:, nearest]][0]
+        x = self.series.about.at_base(S(side / abs(side) * size ** (1 / self.step)))
+        run.obstacle = (
+            f"a pole or cut lies on the way, at {self.series.variable} = {as_double(x):.4g}"
+        )
 
     def _has_another_limit(self, curve: Curve) -> bool:
         """Whether it plainly differs from the known law, far out."""
         if self.far is None:
             return False
-        t = np.array([1e20, 1e25])
+        t = np.array([1e20, 1e25], self.x.dtype)
         amplitudes = curve.values(t) / t ** float(self.far.exponent)
-        wanted = amplitudes[0] if self.far.amplitude is None else float(self.far.amplitude)
+        wanted = amplitudes[0] if self.far.amplitude is None else as_double(self.far.amplitude)
         return bool((abs(amplitudes - wanted) > 0.05 * abs(wanted)).any())
 
     def _run_quickly(self, run: Run, quick: QuickSeries) -> None:
@@ -195,8 +211,7 @@ class Survey:
                     run.values[depth] = self._values(fit)
 
     def _formula_values(self, f: Approximant) -> Array:
-        values = f.evaluator.doubles(self.x)
-        return np.where(np.isfinite(values) & (values.imag == 0), values.real, math.nan)
+        return self._usable(f.evaluator.doubles(self.x), 0.0)
 
     def _run_formulas(self, run: Run) -> None:
         with collected_doubts():  # they are raised again if this formula is chosen
@@ -205,6 +220,8 @@ class Survey:
                 with contextlib.suppress(Exception):  # a user's function may need more terms
                     shorter = self.series.truncate(len(self.series) - depth)
                     run.values[depth] = self._formula_values(run.method.built(shorter, self.law))
+            if np.iscomplexobj(self.x):
+                return
             about = self.series.about
             start = float(about.at_base(S.Zero)) if about.direction > 0 else math.inf
             lower, upper = min(start, self.x.min()), max(start, self.x.max())
@@ -224,7 +241,7 @@ class Survey:
             for place, power in zip(quick.places, self.series.powers, strict=True):
                 c[place] += quick.field.number(change.get(power, S.Zero) / leading)
             far = self.far and self.far._replace(
-                amplitude=self.far.amplitude and self.far.amplitude / to_sympy(c[0])
+                amplitude=self.far.amplitude and quotient(self.far.amplitude, to_sympy(c[0]))
             )
             # Moving one term of an exact pattern can make the last orders singular.
             for order in quick.orders(run.method)[:ORDERS]:
@@ -234,7 +251,7 @@ class Survey:
                     )
                     if not curve.flaw(terms, quick.field):
                         values = np.where(
-                            np.isnan(values), self._values(curve) * float(c[0]), values
+                            np.isnan(values), self._values(curve) * as_double(c[0]), values
                         )
                 if not np.isnan(values).any():
                     break

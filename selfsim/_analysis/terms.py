@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from sympy import multiplicity
 
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.fields import Vector
 from selfsim._series.series import Series
@@ -45,16 +46,14 @@ def growth_of(places: Array, sizes: Array) -> float:
 def terms_at(series: Series, base: Array) -> Array:
     """[point, term]. Those past the range of doubles are held at its edge."""
     powers = np.array([float(power) for power in series.powers])
-    signs = np.array([1 if value > 0 else -1 for value in series.coefficients])
+    signs = np.array([as_double(sympy.sign(value.evalf())) for value in series.coefficients])
     logs = (
         np.array(list(map(log_size, series.coefficients)))
         + powers * np.log10(abs(base) + 1e-300)[:, None]
     )
-    return (
-        signs
-        * np.where(base[:, None] < 0, (-1) ** np.round(powers), 1)
-        * 10 ** logs.clip(-300, 300)
-    )
+    turns = np.exp(1j * np.angle(base)[:, None] * powers)
+    turns = turns if np.iscomplexobj(base) else np.round(turns.real)
+    return signs * turns * 10 ** logs.clip(-300, 300)
 
 
 def shape_of(series: Series, base: Array, zeros: int) -> TermShape:
@@ -66,7 +65,7 @@ def shape_of(series: Series, base: Array, zeros: int) -> TermShape:
     slopes = np.diff(sizes) / np.diff(powers) * step
     whole = terms_at(series, base)[:, varying]
     terms = whole[:, -5:]
-    agree = np.sign(terms[:, 1:]) == np.sign(terms[:, :-1])
+    agree = np.cos(np.diff(np.angle(terms))) > 0.5
     ratio = np.diff(np.log10(abs(terms[:, [0, -1]])))[:, 0] / max(terms.shape[1] - 1, 1)
     bends = np.diff(slopes)
     # A small term would pass for growth, so for that purpose it is raised towards its neighbours.
@@ -98,6 +97,9 @@ def intricacy(c: Vector, noise: Decimal) -> float:
 
     A count that leaves its pattern does so by one object at least, so by about this many digits.
     """
+    if any(value.imag for value in c):
+        return 0.0  # not measured, so the pattern counts as a simple one
+    c = [value.real for value in c]
     digits, whole = -noise.adjusted(), [Fraction(1), Fraction(1)]
     for before, middle, after in zip(c, c[1:], c[2:], strict=False):
         ratio = Fraction(before) * Fraction(after) / Fraction(middle) ** 2  # free of both scales

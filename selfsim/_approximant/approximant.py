@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -24,7 +25,7 @@ from selfsim._controls.solve import insert
 from selfsim._formula.calculus import derivative, re_expand
 from selfsim._formula.composition import Operand, as_formula, combine, compose
 from selfsim._formula.equation import Equation
-from selfsim._formula.fold import fold
+from selfsim._formula.fold import fold, is_shallow
 from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.substitution import Substituted, substitute
 from selfsim._kernels.evaluator import Evaluator
@@ -35,7 +36,7 @@ from selfsim._numbers.symbols import Name
 from selfsim._output import display
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._series.arguments import Scalar, Values, to_interval
-from selfsim._series.assignments import assignments, find_symbol, new_variable, resolve
+from selfsim._series.assignments import assignments, derivatives, find_symbol, new_variable, resolve
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike
 from selfsim._series.series import Series
@@ -271,14 +272,18 @@ class Approximant(Composable):
         return precise_value(evaluator, values, math.ceil((digits + 1) * math.log2(10)))
 
     def subs(
-        self, values: Mapping[Name, Operand] | None = None, /, **named: Operand
+        self,
+        values: Mapping[Name, Operand] | Name | None = None,
+        new: Operand | None = None,
+        /,
+        **named: Operand,
     ) -> Approximant:
         """Replace symbols by numbers, formulas or approximants. 0/0 and infinity give the limit.
 
         Parameters
         ----------
-        values, **named
-            The replacements, by symbol or by name.
+        values, new, **named
+            The replacements, as in `subs(n=1)`, `subs(n, 1)` or `subs({n: 1})`.
 
         Returns
         -------
@@ -297,7 +302,7 @@ class Approximant(Composable):
         2 + x
         """
         symbols = (self.variable, *self.parameters)
-        given = assignments(values, named)
+        given = assignments(values, new, named)
         inner = {find_symbol(k, symbols): v for k, v in given.items() if isinstance(v, Approximant)}
         mapping = resolve(
             {k: v for k, v in given.items() if not isinstance(v, Approximant)}, symbols
@@ -466,6 +471,11 @@ class Approximant(Composable):
         Approximant
             The zero.
 
+        Warns
+        -----
+        SelfsimWarning
+            If there is none.
+
         Examples
         --------
         >>> import selfsim as ss
@@ -479,7 +489,13 @@ class Approximant(Composable):
             )
         equation = Equation(self.formula, self.formula.with_result(S.Zero), self.variable)
         root = implicit_root(equation, Search(Float(bounds[0]), bounds), f"{self.variable.name}_0")
-        return Approximant(root, "zero", self.order)
+        zero = Approximant(root, "zero", self.order)
+        if not zero.parameters and np.isnan(zero.evaluator.doubles(1.0)):
+            note_doubt(
+                f"the formula does not change sign for {self.variable} from {bounds[0]:g} to "
+                f"{bounds[1]:g}, so this zero is nan; it may touch zero, or end at a singular point"
+            )
+        return zero
 
     def _combined(self, function: Callable[..., Any], *others: Any) -> Approximant:
         operands = (as_formula(other, self.formula, "the operand") for other in others)
@@ -489,13 +505,13 @@ class Approximant(Composable):
         method = self.method if len(parts) == 1 else "composite"
         return Approximant(formula, method, max(part.order for part in parts), controls)
 
-    def diff(self, symbol: Name | None = None) -> Approximant:
+    def diff(self, symbol: Name | int | None = None, *more: Name | int) -> Approximant:
         """The derivative by the variable, or by a parameter. A control tau(x) varies too.
 
         Parameters
         ----------
-        symbol
-            By default the variable.
+        symbol, *more
+            By default the variable. As in sympy, `diff(x, 2, n)` takes several.
 
         Returns
         -------
@@ -508,9 +524,9 @@ class Approximant(Composable):
         >>> ss.exponential([1, -2]).diff()
         -2*exp(-2*x)
         """
-        symbols = (self.variable, *self.parameters)
-        by = self.variable if symbol is None else find_symbol(symbol, symbols)
-        return Approximant(derivative(self.formula, by), self.method, self.order, self.controls)
+        by = derivatives((symbol, *more), (self.variable, *self.parameters))
+        formula = reduce(derivative, by, self.formula)
+        return Approximant(formula, self.method, self.order, self.controls)
 
     def series(self, terms: int = 6) -> Series:
         """The first nonzero terms of the formula's own expansion.
@@ -543,6 +559,18 @@ class Approximant(Composable):
 
     def __repr__(self) -> str:
         return display.text(self.formula)
+
+    def __complex__(self) -> complex:
+        return complex(self())
+
+    def __float__(self) -> float:
+        return float(self())
+
+    def _latex(self, _: object) -> str:
+        return self.latex()
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(self.expr if is_shallow(self.formula) else repr(self))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Expr
+import sympy
+from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
@@ -62,7 +63,8 @@ def _table(
     """Judge a tower by its other orders, and warn of doubts."""
     if f.derivation is None or f.derivation.method is not exponential:
         return None
-    if not f.order or arguments.s is not None or has_ties(series):
+    is_complex = any(v.has(sympy.I) for v in (*series.coefficients, S.One if x is None else x))
+    if not f.order or arguments.s is not None or has_ties(series) or is_complex:
         return None
     head, control, table = f.derivation.options["head"], f.derivation.options["control"], None
     doubts: tuple[str | None, ...] = ()
@@ -155,7 +157,7 @@ def run(arguments: argparse.Namespace) -> str:
     if not points:
         _table(series, f, None, arguments)
     if arguments.plot is not None:
-        reach = np.array([float(x) for x in places])
+        reach = np.array([complex(x).real for x in places])
         draw(picture_of(f, None, None, reference, None, reach), None, arguments.plot)
     if code is not None:
         return code.rstrip()

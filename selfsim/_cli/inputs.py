@@ -45,8 +45,8 @@ def read_settings(arguments: argparse.Namespace) -> dict[str, str]:
 def read_points(arguments: argparse.Namespace) -> list[Expr]:
     points = [to_expr(text.strip(), "--at", infinite=True) for text in arguments.at]
     for point in points:
-        if not (point.is_number and point.is_extended_real):
-            raise InputError(f"--at takes real numbers, not {excerpt(point)}")
+        if not point.is_number:
+            raise InputError(f"--at takes numbers, such as 0.5 or 1+2j, not {excerpt(point)}")
     return points
 
 

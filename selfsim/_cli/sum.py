@@ -16,6 +16,7 @@ from selfsim._cli.inputs import (
     with_settings,
 )
 from selfsim._cli.output import formula_fields, json_number, json_text
+from selfsim._numbers.complexes import as_double
 from selfsim._output import display
 from selfsim._output.identifiers import LANGUAGES
 from selfsim._series.series import Series
@@ -43,7 +44,7 @@ def run(arguments: argparse.Namespace) -> str:
     series = read_series(arguments)
     settings, (limit, in_limit) = read_settings(arguments), read_limit(arguments, series)
     check_settings(settings, series, in_limit)
-    points = np.array([float(x) for x in read_points(arguments)])
+    points = np.array(list(map(as_double, read_points(arguments))))
     reference = read_reference(arguments)
     estimate = resum(with_settings(series, settings), points, limit, methods=arguments.methods)
     if arguments.plot is not None:

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import sympy
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
@@ -14,12 +15,13 @@ from selfsim._families.normalised import NormalisedLaw, normalise
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._numbers import polynomials
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.polynomials import value_at
 from selfsim._numbers.roots import roots
-from selfsim._series.series import SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
 
 MAX_ORDER = 100
 _NEARLY_MEET = 0.05  # branch points this close, relative to their size, are a crossing in disguise
@@ -59,9 +61,8 @@ class _AlgebraicFit(ElementaryFit):
         if self.a == [0]:
             return times(-1, self.c) / on.polynomial(self.b)
         radical = on.sqrt(on.polynomial(self.discriminant))
-        if (
-            self.b[0].is_positive if isinstance(on, Steps) else self.b[0] > 0
-        ):  # the form in which nothing cancels at the origin
+        # Take the form in which nothing cancels at the origin.
+        if sympy.re(self.b[0]).is_positive if isinstance(on, Steps) else self.b[0].real > 0:
             return times(-2, self.c) / on.step(on.polynomial(self.b) + radical)
         return on.step(times(-1, self.b) + radical) / times(2, self.a)
 
@@ -69,7 +70,7 @@ class _AlgebraicFit(ElementaryFit):
         if self.a == [0]:
             return roots(self.b)
         # Where a vanishes, only one of the two branches has a pole.
-        poles = [t for t in roots(self.a) if value_at(list(map(float, self.b)), t).real < 0]
+        poles = [t for t in roots(self.a) if value_at(list(map(as_double, self.b)), t).real < 0]
         branch_points = roots(self.discriminant)
         return np.concatenate([branch_points, _near_crossings(branch_points), poles])
 
@@ -121,7 +122,7 @@ def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
 
@@ -141,7 +142,7 @@ def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
     >>> ss.algebraic([1, 1, 2, 5, 14, 42])  # the Catalan numbers, exactly
     2/(1 + sqrt(1 - 4*x))
     """
-    series = as_series(series)
+    series = as_series(series, order)
     fit, steps = solved(normalise(series, order, MAX_ORDER), _fit)
     numeric = fit.a != [0] and all(value.is_comparable for value in fit.discriminant)
     if numeric and (places := _near_crossings(roots(fractions(fit.discriminant)))).size:

@@ -14,6 +14,8 @@ from sympy import Expr, S
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, note_doubt, public, sympy_turn
+from selfsim._controls.rules import Rule
+from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.factor import FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT, factor
 from selfsim._families.fit import Curve, Fitter
 from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise, rounding_noise
@@ -26,11 +28,13 @@ from selfsim._numbers.decimals import Array, as_decimal, decimal_digits, exact, 
 from selfsim._numbers.exact_roots import HELD_DIGITS
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.limits import MAX_COMPUTED_ARGUMENT
+from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
-from selfsim._series.series import Series, SeriesLike, as_series
-from selfsim._special.laplace import AMBIGUOUS, Laplace, laplace, ray_angle
+from selfsim._series.series import Series
+from selfsim._special.laplace import AMBIGUOUS, PATH, Laplace, laplace, ray_angle
 
 MAX_ORDER = 200
 _QUICK_HALVINGS = 5  # an integral that needs a finer step than this is too near a singularity
@@ -52,6 +56,8 @@ def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
             f"the argument of the Gamma function is past the limit of {MAX_COMPUTED_ARGUMENT:,}; "
             "lower the shift or the order"
         )
+    if shift.free_symbols and (order * n).is_Integer:
+        return sympy.rf(1 + shift, order * n)
     return sympy.gamma(argument) / sympy.gamma(1 + shift)
 
 
@@ -69,10 +75,15 @@ class _BorelCurve(Curve):
     inner_flaw: str | None
 
     def values(self, t: Array, rough: bool = False) -> Array:
-        return self._lateral(t).real
+        if not np.iscomplexobj(t):
+            return self._lateral(t).real
+        return laplace(partial(self._integrand, t), t.size, 0.0, 0.0, _QUICK_HALVINGS)
+
+    def _integrand(self, t: Array, s: Array, rows: Array) -> Array:
+        return self.transform.values(t[rows, None] * s**self.order, rough=True)
 
     def ambiguity(self, t: Array) -> Array:
-        return abs(self._lateral(t).imag)
+        return super().ambiguity(t) if np.iscomplexobj(t) else abs(self._lateral(t).imag)
 
     def _lateral(self, t: Array) -> Array:
         """The sum along a ray that passes above any singular point."""
@@ -80,10 +91,7 @@ class _BorelCurve(Curve):
         for sign in (1, -1):
             if (points := t[sign * t > 0]).size:
                 angle = ray_angle(sign * self.transform.singular_points(), self.order)
-
-                def integrand(s: Array, rows: Array, points: Array = points) -> Array:
-                    return self.transform.values(points[rows, None] * s**self.order, rough=True)
-
+                integrand = partial(self._integrand, points)
                 result[sign * t > 0] = laplace(integrand, points.size, 0.0, angle, _QUICK_HALVINGS)
         return result
 
@@ -129,7 +137,7 @@ def _transformed(series: Series, divisor: Callable[[Expr], Expr]) -> Series:
 
 def _angles(transform: Approximant, step: Expr, order: Expr) -> tuple[float, float]:
     points = transform.singular_points()
-    if points is None:
+    if points is None or transform.evaluator.program.is_complex:
         return 0.0, 0.0
     widest = 0.9 * math.pi * abs(float(step / order))  # keeps y^step on its principal branch
     mirrored = points * (-1) ** int(step) if step.is_Integer else points[:0]
@@ -144,7 +152,7 @@ def borel(
     *,
     order: int | None = None,
     limit: LimitLike | None = None,
-    shift: Scalar = 0,
+    shift: Scalar | Rule = 0,
     borel_order: Scalar = 1,
 ) -> Approximant:
     r"""The Borel-Leroy sum, with another family continuing the transform B.
@@ -158,7 +166,7 @@ def borel(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     inner
         Any function from a series to an approximant.
     order
@@ -167,7 +175,7 @@ def borel(
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It is translated for
         `inner`.
     shift
-        u, above -1.
+        u, above -1; or a symbol, which stays free; or a rule, which fixes it.
     borel_order
         m, which suits coefficients that grow as :math:`(mn)!`.
 
@@ -188,10 +196,19 @@ def borel(
     >>> print(f"{f(1):.10f}")  # Euler's series, whose sum is 0.5963473623
     0.5963473623
     """
-    series = as_series(series)
+    series = as_series(series, order)
+    if isinstance(shift, Rule):
+        u = free_symbol("u", series)
+        free = borel(series, inner, order=order, limit=limit, shift=u, borel_order=borel_order)
+        return free.fix(u, shift)
     options = {"inner": inner, "limit": limit, "shift": shift, "borel_order": borel_order}
     derivation, terms = Derivation(borel, series, options), select(series, order, 0, MAX_ORDER)
-    u, m = _real(shift, "shift", -1), _real(borel_order, "borel_order", 0)
+    u, m = (
+        same_symbols(to_expr(shift, "shift"), series.parameters),
+        _real(borel_order, "borel_order", 0),
+    )
+    if u.is_number or u.has(series.variable):
+        u = _real(shift, "shift", -1)
     if not callable(inner):
         raise InputError("inner must be a method, as in inner=ss.pade")
     used = series.truncate(terms.order + 1)
@@ -226,12 +243,17 @@ def borel(
     typed = None if rounding_noise(used.coefficients) else decimal_digits(used.coefficients)
     whole = builder.include(in_decimals(transform.formula, typed))
     whole = builder.opened(whole)
-    body, arguments = enclose(builder.finish(builder.define(whole / x**first)), [x])
-    integral = Laplace("borel", body, (x, *arguments), u, m / step, _angles(transform, step, m))
+    fixed = u if u.is_number else S.Zero
+    weight = PATH ** (u - fixed) / sympy.gamma(1 + u - fixed)  # inside, for nan where u <= -1
+    inside = builder.define(builder.define(whole / x**first) * weight)
+    body, arguments = enclose(builder.finish(inside), [x, PATH])
+    integral = Laplace("borel", body, (x, *arguments), fixed, m / step, _angles(transform, step, m))
     if integral.angles[0]:
         note_doubt(AMBIGUOUS)
     value = builder.define(integral(builder.base(), *arguments), digits=body.digits)
-    formula = builder.finish(builder.define(builder.base() ** first * value / sympy.gamma(1 + u)))
+    formula = builder.finish(
+        builder.define(builder.base() ** first * value / sympy.gamma(1 + fixed))
+    )
     return Approximant(formula, f"borel-{transform.method}", transform.order, (), derivation)
 
 
@@ -248,7 +270,7 @@ def under_borel(inner: Method, order: int = 1) -> Method:
 
 _METHODS = [*map(under_borel, (FACTOR_EXPONENTIAL, PADE, FACTOR_TO_LIMIT)), under_borel(PADE, 2)]
 _FLAGS = {
-    "shift": {"metavar": "U", "help": "the Borel-Leroy shift"},
+    "shift": {"metavar": "U", "help": "the Borel-Leroy shift, or a symbol"},
     "borel_order": {"metavar": "M", "help": "the terms grow as (M n)!"},
 }
 register(Family("borel", borel, _METHODS, 70, _FLAGS))

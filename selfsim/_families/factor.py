@@ -1,7 +1,6 @@
 """Self-similar factor approximants."""
 
 import contextlib
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -29,8 +28,8 @@ from selfsim._numbers.exact_roots import HELD_DIGITS, roots_of
 from selfsim._numbers.fields import Field, Number, SymbolicField, TooLarge, Vector
 from selfsim._numbers.polynomials import Ratio, slope_of, value_at
 from selfsim._numbers.roots import in_mpmath, precise_roots
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
-from selfsim._series.series import SeriesLike, as_series
 from selfsim._special.through_complex import ThroughComplex
 
 MAX_ORDER = 80
@@ -102,14 +101,18 @@ def _simplified(value: Expr) -> Expr:
     return sympy.factor(value) if value.free_symbols else sympy.expand(sympy.radsimp(value))
 
 
-def _product(factors: Sequence[Factor], t: Expr, digits: int | None, builder: Builder) -> Expr:
+def _product(
+    factors: Sequence[Factor], t: Expr, digits: int | None, builder: Builder, in_pairs: bool
+) -> Expr:
+    """Real coefficients give conjugate factors, which are written `in_pairs`."""
+
     def constant(value: Expr) -> Expr:
         shown = digits or (4 + 2 * len(factors) if value.has(sympy.Float) else None)
         return builder.define(exact(value), digits=shown)
 
     parts = []
     for scale, power in factors:
-        if not scale.is_number or (b := sympy.im(scale)) == 0:
+        if not in_pairs or (b := sympy.im(scale)) == 0:
             parts.append((1 + constant(scale) * t) ** constant(power))
         elif b > 0:  # with its conjugate: |1 + A t|^(2 Re n) exp(-2 Im n arg(1 + A t))
             a, (m, k) = sympy.re(scale), power.as_real_imag()
@@ -173,9 +176,11 @@ class _FactorFit(Fit):
         total = on.polynomial(self.exponent) + on.polynomial(self.above) / on.polynomial(self.below)
         total = sum((n * np.log(1 + scale * t) for scale, n in self._rough_factors), total + 0 * t)
         if self.amplitude is not None:
-            own = sum(n * np.log(scale) for scale, n in self._rough_factors).real
+            own = sum(n * np.log(scale) for scale, n in self._rough_factors)
             u = min(abs(scale) for scale, _ in self._rough_factors) * t
-            total = total + (math.log(self.amplitude) - own) * (u / (1 + u)) ** (self.order + 1)
+            total = total + (np.log(complex(self.amplitude) / np.exp(own))) * (u / (1 + u)) ** (
+                self.order + 1
+            )
         return np.exp(total)
 
     def singular_points(self, factors: Sequence[Factor] | None = None) -> Array:
@@ -197,6 +202,10 @@ class _FactorFit(Fit):
 
     @property
     def is_numeric(self) -> bool:
+        return all(value.is_number for value in (*self.top, *self.bottom))
+
+    @property
+    def is_real(self) -> bool:
         return all(value.is_comparable for value in (*self.top, *self.bottom))
 
     def factors(self, steps: Steps) -> list[Factor]:
@@ -220,7 +229,7 @@ class _FactorFit(Fit):
 
     def _last_factor(self, factors: Sequence[Factor], steps: Steps) -> Expr:
         own = sympy.Mul(*(scale**n for scale, n in factors)).evalf(HELD_DIGITS, chop=1e-40)
-        correction = (self.amplitude / sympy.re(own)).evalf(HELD_DIGITS)
+        correction = (self.amplitude / (sympy.re(own) if self.is_real else own)).evalf(HELD_DIGITS)
         if correction.is_number and abs(correction - 1) < 1e-40:
             return S.One
         constant = partial(steps.builder.define, digits=max(self.order + 4, 6))
@@ -233,7 +242,7 @@ class _FactorFit(Fit):
             self._check(factors)
         elif self.amplitude is not None:
             raise steps.normal.needs_values(*steps.normal.series.parameters)
-        product = _product(factors, steps.t(), steps.digits, steps.builder)
+        product = _product(factors, steps.t(), steps.digits, steps.builder, self.is_real)
         if not self.is_numeric and len(factors) == 2:  # some parameters make the pair complex
             body = steps.builder.finish(product)
             arguments = (body.variable, *body.parameters)
@@ -278,7 +287,7 @@ def factor(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
     limit
@@ -297,15 +306,13 @@ def factor(
     >>> ss.factor("1 - 3/4 g + 105/32 g^2")  # 0.8138 at g = 1, where the true value is 0.7721
     (1 + 8*g)**(-3/32)
     """
-    series = as_series(series)
+    series = as_series(series, order)
     if exponential and limit is not None:
         raise InputError("a factor exp(b t) follows no power law; drop exponential or limit")
     normal = normalise(series, order, MAX_ORDER)
     far = None if limit is None else normalised_law(limit, normal)
     normal = normal.cut(max(_usable_order(normal.order, far is not None, exponential), 0))
-    is_complex = any(value.has(sympy.I) for value in normal.c)
-    is_symbolic = any(value.free_symbols for value in normal.c)
-    if (is_symbolic and normal.order > _MAX_SYMBOLIC_ORDER) or (is_complex and normal.order > 2):
+    if normal.order > _MAX_SYMBOLIC_ORDER and any(value.free_symbols for value in normal.c):
         raise normal.needs_values()
     fit, steps = solved(normal, _fit, far)
     factors = fit.factors(steps)

@@ -14,12 +14,14 @@ from sympy import Expr
 
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries
 from selfsim._formula.formula import Builder, Formula, exp
+from selfsim._numbers.complexes import as_double, to_decimal
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import DecimalField, Field, Vector
 from selfsim._numbers.polynomials import value_at
 
 NOWHERE = np.empty(0, complex)
 CUT_FROM_ORIGIN = 1e-300  # stands for a singular point at t = +0
+_WAY = np.geomspace(1e-4, 1, 400)  # shares of the way to a point
 SINGULAR = "its equations are singular"
 
 
@@ -75,7 +77,12 @@ class ElementaryFit(Fit):
     def values(self, t: Array, rough: bool = False) -> Array:
         with decimal.localcontext() as context:
             context.clear_traps()  # a failure at one point is a nan there
-            return np.broadcast_to(self.form(Numbers(t, rough)), t.shape).astype(t.dtype)
+            on = ComplexNumbers(t, rough) if np.iscomplexobj(t) else Numbers(t, rough)
+            values = np.broadcast_to(self.form(on), t.shape).astype(t.dtype)
+        if np.iscomplexobj(t) and not rough:
+            self.form(way := ComplexNumbers(t[..., None] * _WAY, rough=True))
+            values[way.crosses_a_cut] = math.nan
+        return values
 
 
 Fitter = Callable[[Vector, Field, NormalisedLaw | None], Curve]
@@ -137,7 +144,7 @@ class Numbers:
 
     def constant(self, value: Any, digits: int | None = None) -> Any:
         if self.rough:
-            return float(value)
+            return as_double(value)
         return DecimalField().number(value) if isinstance(value, Expr) else value
 
     def polynomial(self, coefficients: Vector) -> Any:
@@ -156,3 +163,29 @@ class Numbers:
     def exp(self, exponent: Any) -> Any:
         with decimal.localcontext(prec=20):  # ample for a double, and quicker
             return np.exp(exponent)
+
+
+class ComplexNumbers(Numbers):
+    """Only the polynomials need decimals. Roots are principal, as in the formula.
+
+    Where the last axis of t leads out from the origin, it notes if a root leaves its branch.
+    """
+
+    def __init__(self, t: Array, rough: bool = False) -> None:
+        self.rough, self.points = True, t
+        self.fine = None if rough else np.frompyfunc(to_decimal, 1, 1)(t)
+        self.crosses_a_cut = np.zeros(t.shape[:-1], bool)
+
+    def polynomial(self, coefficients: Vector) -> Any:
+        if self.fine is None:
+            return super().polynomial(coefficients)
+        values = [value_at(coefficients, t) for t in self.fine]
+        return np.array(list(map(complex, values)))
+
+    def power(self, base: Any, exponent: Expr) -> Any:
+        if np.ndim(base) and not exponent.is_Integer:
+            self.crosses_a_cut |= (abs(np.diff(np.angle(base))) > math.pi).any(axis=-1)
+        return np.power(base + 0j, float(exponent))
+
+    def sqrt(self, value: Any) -> Any:
+        return self.power(value, sympy.S.Half)

@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
-import sympy
-from sympy import Expr, S
+from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
@@ -20,20 +18,24 @@ from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._families.transforms import after_head, of_reciprocal
 from selfsim._numbers import polynomials
+from selfsim._numbers.complexes import Complex, as_double, to_decimal
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array
-from selfsim._numbers.exact_roots import HELD_DIGITS, fractions, roots_of
 from selfsim._numbers.fields import DecimalField, Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
 from selfsim._numbers.powers import uneven_start
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike, PowerLaw
-from selfsim._series.series import Series, SeriesLike, as_series
-from selfsim._special.continuation import Continuation
+from selfsim._series.series import Series
+from selfsim._special.continuation import Paths, clear_turn
+from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 
 MAX_ORDER = 40
 _EXCESSES = (0, 1, -1, 2, -2, 3, 4)  # the growths at which a lower fit is tried, commonest first
+_MOST_COMPLEX_POINTS = 8
+_MAX_SYMBOLIC_ORDER = 5
 _QUICK_DIGITS, _QUICK_STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
 
@@ -45,34 +47,23 @@ class _HypergeometricFit(Fit):
     bottom: Vector
 
     def write(self, steps: Steps) -> Expr:
-        sides, digits = (self.top, self.bottom), steps.digits
-        uppers, lowers = ([-root for root in roots_of(side, digits is None)] for side in sides)
-        # pFq has an n! below, which is either among the lower parameters or cancels an upper 1.
-        one = next((b for b in lowers if abs(b - 1) < 10.0 ** -(HELD_DIGITS - 10)), None)
-        if one is None:
-            uppers.append(S.One)
-        else:
-            lowers.remove(one)
-        if not digits and any(value.has(sympy.Float) for value in (*uppers, *lowers)):
-            digits = max(6, 4 + steps.normal.order)
-        top, bottom = (tuple(map(S, fractions(side))) for side in sides)
-        scale = top[-1] / bottom[-1]
-        function = Hypergeometric("F", top, bottom, tuple(uppers), tuple(lowers), scale, digits)
-        return steps.constant(function(steps.t()))
+        if not any(value.free_symbols for value in (*self.top, *self.bottom)):
+            function = Hypergeometric.of_ratio(self.top, self.bottom, steps.digits)
+            return steps.constant(function(steps.t()))
+        if max(len(self.top), len(self.bottom)) > 3:  # their roots could not be written
+            raise steps.normal.needs_values()
+        free = FreeHypergeometric("F", len(self.top))
+        return steps.constant(free(steps.t(), *self.top, *self.bottom))
 
     @cached
-    def _paths(self) -> dict[tuple[int, int], Continuation]:
-        return {}
-
-    def _path(self, sign: int, digits: int = _QUICK_DIGITS) -> Continuation:
-        if (sign, digits) not in self._paths:
-            ratio = Ratio([sign * value for value in self.top], self.bottom)
-            self._paths[sign, digits] = Continuation(ratio, digits, _QUICK_STEPS)
-        return self._paths[sign, digits]
+    def _paths(self) -> Paths:
+        return Paths(Ratio(self.top, self.bottom), _QUICK_STEPS)
 
     def values(self, t: Array, rough: bool = False, digits: int = _QUICK_DIGITS) -> Array:
-        found = (self._path(-1 if x < 0 else 1, digits).value(Decimal(abs(x))) for x in t.tolist())
-        return np.array([math.nan if value is None else float(value) for value in found])
+        if np.iscomplexobj(t) and t.size > _MOST_COMPLEX_POINTS:
+            raise NoSolutionError("it is too slow at so many complex points")
+        found = (self._paths.value(to_decimal(x), digits) for x in t.tolist())
+        return np.array([math.nan if v is None else as_double(v) for v in found], t.dtype)
 
     def second_opinion(self, t: Array) -> Array | None:
         """Other solutions of the equation can grow out of rounding, but then not twice alike."""
@@ -82,10 +73,14 @@ class _HypergeometricFit(Fit):
         return len(self.top) + len(self.bottom)
 
     def singular_points(self) -> Array:
-        path = self._path(1)
-        if path.edge is None or path.ends:
+        ratio, excess = Ratio(self.top, self.bottom), len(self.top) - len(self.bottom)
+        turn = 1 if self._paths.is_real else clear_turn(ratio)
+        if excess < 0 or self._paths.along(turn, _QUICK_DIGITS).ends:
             return NOWHERE
-        return np.array([complex(path.edge) or CUT_FROM_ORIGIN])
+        if excess == 0:
+            return np.array([complex(self.bottom[-1] / self.top[-1])])
+        cut = -complex(clear_turn(ratio)) * CUT_FROM_ORIGIN
+        return NOWHERE if cut.real < 0 and not cut.imag else np.array([cut])
 
 
 def _ratio_through(
@@ -137,10 +132,10 @@ def _lower_fits(ratios: tuple[Number, ...], field: Field) -> list[Ratio]:
 
 def _may_be_lower(ratios: Vector, field: Field) -> bool:
     """Decimals rule most series out far sooner than fractions do."""
-    if not isinstance(ratios[0], Fraction):
+    if not isinstance(ratios[0], Fraction | Complex) or isinstance(field, DecimalField):
         return True
     with decimals(60 + len(ratios)):
-        rough = tuple(Decimal(ratio.numerator) / ratio.denominator for ratio in ratios)
+        rough = tuple(map(to_decimal, ratios))
         return bool(_lower_fits(rough, DecimalField(float(field.noise))))
 
 
@@ -149,9 +144,7 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _Hy
     if 0 in c:
         raise NoSolutionError("no solution: the powers after the head must be evenly spaced")
     ratios = [field.keep(after / before) for before, after in pairwise(c)]
-    exponent: Number = (
-        None if far is None else field.number(far.exponent)
-    )  # it is a root of the top
+    exponent: Number = far and field.number(far.exponent)  # it is a root of the top
 
     def has_exponent(top: Vector) -> bool:
         terms = (p * exponent**j if j else p for j, p in enumerate(top))
@@ -187,13 +180,13 @@ def hypergeometric(
     The ratio of successive coefficients is fitted by a ratio of polynomials in n. If fewer
     parameters of any growth reproduce all the terms, those are taken.
 
-    Parameters need values. There is no real value past a singular point, and a divergent series
-    of one sign has one at the origin.
+    Parameters may stay free through order 4. There is no real value past a singular point, and a
+    divergent series of one sign has one at the origin.
 
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
     growth
@@ -220,7 +213,7 @@ def hypergeometric(
     >>> ss.hypergeometric("1 - 3/4 g + 105/32 g^2 - 3465/128 g^3", growth=1)  # exact
     hyper((1/4, 3/4), (), -4*g)
     """
-    series = as_series(series)
+    series = as_series(series, order, head)
     options = {"growth": growth, "head": head, "limit": limit}
     whole_number(growth + 4 if isinstance(growth, int) else growth, "growth + 4", most=10)
     if head is None:
@@ -231,7 +224,7 @@ def hypergeometric(
     normal = normal.cut(max(n for n, value in enumerate(normal.c) if value != 0))
     far = None if limit is None else normalised_law(limit, normal)
     extra = [] if far is None else [far.exponent]
-    if not all(value.is_comparable for value in (*normal.c, *extra)):
+    if normal.order > _MAX_SYMBOLIC_ORDER and any(v.free_symbols for v in (*normal.c, *extra)):
         raise normal.needs_values(*extra)
     if not normal.order:
         raise InputError("a hypergeometric function needs two terms after the head")

@@ -19,8 +19,8 @@ from selfsim._numbers import polynomials
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.polynomials import trimmed
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
-from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 60
 _TURNS_NEGATIVE = "a bracket turns negative before the far end"
@@ -45,8 +45,8 @@ class _RootFit(ElementaryFit):
         return self._nested(on, S.Zero, list(map(on.constant, self.levels)), lambda _: 1)
 
     def turns_negative(self) -> bool:
-        if not all(isinstance(value, Decimal) or value.is_comparable for value in self.levels):
-            return False  # only the values of the parameters can tell
+        if not all(isinstance(v, Decimal) or getattr(v, "is_comparable", 0) for v in self.levels):
+            return False  # they are complex, or only the values of the parameters can tell
         with decimals(30) as context:
             context.clear_traps()
             return not self._leading(Numbers(np.empty(0))) >= 0
@@ -105,7 +105,7 @@ def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Its amplitude may be
         None.
@@ -128,7 +128,7 @@ def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None
     >>> ss.iterated_root("1/2 + 3/4 g - 21/8 g^2", ss.PowerLaw(None, "1/3"))
     ((1 + 9*g/2)**2 - 18*g**2)**(1/6)/2
     """
-    series = as_series(series)
+    series = as_series(series, order)
     normal = normalise(series, order, MAX_ORDER)
     fit, steps = solved(normal, _fit, normalised_law(limit, normal))
     formula = steps.formula(fit)

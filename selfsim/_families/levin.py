@@ -15,7 +15,7 @@ from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.polynomials import trimmed
-from selfsim._series.series import SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
 
 MAX_ORDER = 200
 _VARIANTS = ("t", "u", "v", "d", "weniger-t", "weniger-u", "weniger-v", "weniger-d")
@@ -98,7 +98,7 @@ def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> R
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
     variant
@@ -116,7 +116,7 @@ def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> R
     >>> print(f"{f(1):.4f}")  # Euler's series, whose sum is 0.5963
     0.5967
     """
-    series = as_series(series)
+    series = as_series(series, order)
     kind = _ALIASES.get(variant, variant) if isinstance(variant, str) else None
     if kind is None or kind not in _VARIANTS:
         raise InputError(f"variant must be one of {', '.join(_VARIANTS)}, not {excerpt(variant)}")

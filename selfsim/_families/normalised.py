@@ -10,8 +10,9 @@ from sympy import Expr, S
 
 from selfsim._base import InputError, NoSolutionError, excerpt
 from selfsim._families.selection import Selection, select
-from selfsim._numbers.decimals import DOUBLE_DIGITS, decimal_digits, exact, typed_decimal
+from selfsim._numbers.decimals import DOUBLE_DIGITS, decimal_digits, exact, quotient, typed_decimal
 from selfsim._numbers.powers import common_step, sign_of
+from selfsim._numbers.symbols import symbols_in
 from selfsim._series.power_law import as_power_law
 from selfsim._series.series import Series
 
@@ -59,10 +60,9 @@ class NormalisedSeries:
         return NormalisedSeries(self.terms, self.step, self.c[: order + 1])
 
     def needs_values(self, *others: Expr) -> InputError:
-        """The refusal of a method that cannot keep these symbols, or complex numbers."""
-        names = sorted({s.name for value in (*self.c, *others) for s in value.free_symbols})
-        if not names:
-            return InputError(f"at order {self.order} this method needs real coefficients")
+        """The refusal of a method that cannot keep these symbols."""
+        names = sorted({s.name for value in (*self.c, *others) for s in symbols_in(value)})
+        names = names or [symbol.name for symbol in self.series.parameters] or ["n"]
         return InputError(
             f"at order {self.order} this method needs values for {excerpt(', '.join(names))}; "
             f"give them with series.subs({names[0]}=...) or --set, or lower the order"
@@ -98,7 +98,7 @@ def normalise(series: Series, order: Any, most: int, head: int = 0) -> Normalise
         )
     c, leading = [S.Zero] * length, exact(values[0])
     for place, value in zip(places, values, strict=True):
-        c[place] = exact(value) / leading
+        c[place] = quotient(exact(value), leading)
     return NormalisedSeries(terms, step, tuple(c))
 
 
@@ -119,5 +119,5 @@ def normalised_law(limit: Any, normal: NormalisedSeries) -> NormalisedLaw:
     exponent = sympy.cancel((law.exponent - series.powers[first]) / normal.step)
     if law.amplitude is None:
         return NormalisedLaw(None, exponent, None)
-    amplitude = exact(law.amplitude) / exact(series.coefficients[first])
+    amplitude = quotient(exact(law.amplitude), exact(series.coefficients[first]))
     return NormalisedLaw(amplitude, exponent, decimal_digits([law.amplitude]))

@@ -21,8 +21,8 @@ from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
 from selfsim._series.arguments import is_sequence
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
-from selfsim._series.series import SeriesLike, as_series
 
 MAX_ORDER = 200
 
@@ -134,12 +134,16 @@ def _fit(
     return _PadeFit(*_two_point_ratio(raised, excess, leading, field), 1 / q)
 
 
+def _checked_degrees(degrees: Any) -> list[int]:
+    if not is_sequence(degrees) or len(degrees := tuple(degrees)) != 2:
+        raise InputError("degrees must be two whole numbers, as in degrees=(2, 3)")
+    return [whole_number(degree, "a degree") for degree in degrees]
+
+
 def _degrees(degrees: Any, order: Any, normal: NormalisedSeries) -> tuple[int, int]:
     if degrees is None:
         return near_diagonal(normal.order)
-    if not is_sequence(degrees) or len(degrees := tuple(degrees)) != 2:
-        raise InputError("degrees must be two whole numbers, as in degrees=(2, 3)")
-    above, below = (whole_number(degree, "a degree") for degree in degrees)
+    above, below = degrees
     first, step = degree_units(normal.series.powers[0], normal.step)
     if above < first:
         raise InputError(f"the numerator needs degree {first} or more, that of the leading term")
@@ -169,7 +173,7 @@ def pade(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
     degrees
@@ -190,7 +194,8 @@ def pade(
     >>> f, f.poles(), round(float(f(1)), 4)
     ((1 + x/6)/(1 + 2*x/3), array([-1.5]), 0.7)
     """
-    series = as_series(series)
+    degrees = None if degrees is None else _checked_degrees(degrees)
+    series = as_series(series, sum(degrees) if degrees and order is None else order)
     derivation = Derivation(pade, series, {"limit": limit})
     if degrees is not None and order is None and len(series) > MAX_ORDER:
         series = series.truncate(MAX_ORDER + 1)

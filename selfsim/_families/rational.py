@@ -51,10 +51,8 @@ class RationalApproximant(Approximant):
         values = list(polynomial)
         for substitution in self.derivation.substitutions if self.derivation else ():
             values = [substituted(value, substitution) for value in values]
-        if not all(value.is_comparable for value in values):
-            raise InputError(
-                "poles and zeros need real numbers; give the parameters values with subs"
-            )
+        if not all(value.is_number for value in values):
+            raise InputError("poles and zeros need numbers; give the parameters values with subs")
         return [complex(root) for root in precise_roots(fractions(values), 20)]
 
     def _roots(self, polynomial: Sequence[Expr], sign: int) -> Array:

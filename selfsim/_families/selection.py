@@ -9,7 +9,7 @@ from sympy import Expr
 
 from selfsim._base import InputError, excerpt
 from selfsim._formula.formula import Builder, Formula, exp
-from selfsim._numbers.decimals import decimal_digits, exact
+from selfsim._numbers.decimals import decimal_digits, exact, quotient
 from selfsim._numbers.limits import whole_number
 from selfsim._series.series import Series
 
@@ -56,7 +56,7 @@ class Selection:
 
 def _cancelled(top: Expr, bottom: Expr) -> Expr:
     """top/bottom without common factors, so that it has a value where both vanish."""
-    ratio = exact(top) / exact(bottom)
+    ratio = quotient(exact(top), exact(bottom))
     sums = [part for part in ratio.atoms(sympy.Add) if part.free_symbols]
     degrees = (abs(p.exp.p) for p in ratio.atoms(sympy.Pow) if p.exp.is_Rational)
     if not sums or len(ratio.free_symbols) > 4 or max(degrees, default=1) > 30:

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import sympy
 from sympy import Expr
 
 from selfsim._base import NoSolutionError
@@ -14,7 +13,15 @@ from selfsim._formula.formula import Builder
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import decimal_digits
 from selfsim._numbers.exact_roots import HELD_DIGITS
-from selfsim._numbers.fields import DecimalField, Field, SymbolicField, TooLarge, Vector, to_sympy
+from selfsim._numbers.fields import (
+    DecimalField,
+    Field,
+    SymbolicField,
+    TooLarge,
+    Vector,
+    is_exact_number,
+    to_sympy,
+)
 
 Fitted = TypeVar("Fitted", bound=Fit)
 Fitting = Callable[[Vector, Field, NormalisedLaw | None], Fitted]
@@ -73,10 +80,10 @@ def solved(
     extra = extra if far is None else (far.exponent, *extra)
     inputs, digits = (*normal.c, *extra), decimal_digits(normal.used)
     builder = Builder(normal.series.about)
-    symbolic = any(value.free_symbols or value.has(sympy.I) for value in inputs)
+    symbolic = any(value.free_symbols for value in inputs)
     field: Field = SymbolicField(lambda value: builder.define(value, digits=digits))
     longest = _MAX_SYMBOLIC_LENGTH if symbolic else 0 if digits else _MAX_LENGTH_WITH_CONSTANTS
-    if all(value.is_Rational for value in inputs):
+    if all(map(is_exact_number, inputs)):
         field, longest = Field(normal.noise), _MAX_EXACT_LENGTH
     with contextlib.suppress(TooLarge):
         if len(normal.c) <= longest:

@@ -18,7 +18,7 @@ from selfsim._families.registry import Method, all_methods
 from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder
 from selfsim._numbers import polynomials
-from selfsim._numbers.decimals import Array
+from selfsim._numbers.decimals import Array, quotient
 from selfsim._numbers.fields import Field, Vector, to_sympy
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.power_law import PowerLaw
@@ -75,7 +75,7 @@ def after_head(
         raise NoSolutionError("it needs two terms after the head")
     first, gap = places[0], math.gcd(*(place - places[0] for place in places))
     if far is not None:
-        amplitude = far.amplitude and far.amplitude / to_sympy(c[first])
+        amplitude = far.amplitude and quotient(far.amplitude, to_sympy(c[first]))
         far = NormalisedLaw(amplitude, (far.exponent - first) / gap, far.digits)
     rest = [field.keep(value / c[first]) for value in c[first::gap]]
     inner = fit(rest, field, far)
@@ -103,7 +103,7 @@ class _Reciprocal(Fit):
     def poles_before(self, t: Array) -> Array:
         """The first change of sign on each side, to a few digits."""
         poles = []
-        for end in {t.min(initial=0), t.max(initial=0)} - {0}:
+        for end in () if np.iscomplexobj(t) else {t.min(initial=0), t.max(initial=0)} - {0}:
             way = np.r_[0, end * _WAY]
             while (past := np.flatnonzero(self.inner.values(way) <= 0)).size:
                 before, after = way[past[0] - 1 : past[0] + 1]

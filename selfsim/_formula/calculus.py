@@ -12,14 +12,17 @@ from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import DOUBLE_DIGITS
+from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion
 from selfsim._series.series import Series
 
 
 def _slope(expr: Expr, slopes: Mapping[Symbol, Expr], builder: Builder) -> Expr:
-    if not expr.args:
+    if expr.is_Atom or not expr.args:
         return slopes.get(expr, S.Zero)
+    if isinstance(expr, UNDEFINED):
+        return sympy.Add(*(expr.diff(s) * slopes.get(s, 0) for s in symbols_in(expr)))
     inner = [_slope(argument, slopes, builder) for argument in expr.args]
     if isinstance(expr, Call):
         return expr.special.chained(expr, inner, builder)

@@ -13,6 +13,11 @@ from selfsim._formula.formula import Formula, put
 _TIDY_DEPTH = 3
 
 
+def is_shallow(formula: Formula) -> bool:
+    """Whether sympy's own printers can take the folded tree."""
+    return sum(step.value.has(sympy.exp) for step in formula.steps) <= 2 * _TIDY_DEPTH
+
+
 def graft(template: Expr, trees: Mapping[Symbol, Expr]) -> Expr:
     """Put trees in place of symbols, in sympy's own order of arguments but with no evaluation."""
     if template in trees:

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 from selfsim._base import cached
 from selfsim._numbers.decimals import as_decimal, decimal_digits
 from selfsim._numbers.growth import check_operation
+from selfsim._numbers.symbols import UNDEFINED, symbols_in, within_undefined
 from selfsim._series.point import ExpansionPoint
 
 
@@ -21,8 +22,10 @@ def exp(exponent: Expr) -> Expr:
 
 def put(expr: Expr, mapping: Mapping[Symbol, Expr], limited: bool = False) -> Expr:
     """expr.xreplace(mapping), but quick on exponentials. A user's values are `limited` in size."""
-    if not expr.args:
+    if expr.is_Atom or not expr.args:
         return mapping.get(expr, expr)
+    if isinstance(expr, UNDEFINED):
+        return within_undefined(expr, mapping)
     parts = [put(part, mapping, limited) for part in expr.args]
     if all(new is old for new, old in zip(parts, expr.args, strict=True)):
         return expr
@@ -61,7 +64,7 @@ class Formula:
 
     @cached
     def free_symbols(self) -> frozenset[Symbol]:
-        used = self.result.free_symbols.union(*(step.value.free_symbols for step in self.steps))
+        used = symbols_in(self.result).union(*(symbols_in(step.value) for step in self.steps))
         return frozenset(used - {step.symbol for step in self.steps})
 
     @cached

@@ -26,6 +26,16 @@ class SpecialFunction(ABC):
     name: str
     passes_through: ClassVar[bool] = False  # its value is its first argument wherever that is real
 
+    @property
+    def is_complex(self) -> bool:
+        """Whether it has complex values at real arguments."""
+        return False
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether hundreds of digits would take it minutes."""
+        return False
+
     @abstractmethod
     def doubles(self, *arguments: Any) -> Any:
         """Values on numpy arrays, with nan where there is none."""

@@ -37,7 +37,7 @@ def _replaced(
     infinite, undefined = set[Symbol](), set[Symbol]()
     for step in whole.steps:
         value, digits = put(step.value, known, limited=True), step.digits
-        if used := [values[symbol] for symbol in value.free_symbols if symbol in values]:
+        if used := [new for old, new in values.items() if value.has(old)]:
             digits = max(digits or 0, decimal_digits([value, *used]) or 0) or None
             value = put(exact(value), mapping, limited=True)
         if not undefined.isdisjoint(value.free_symbols):
@@ -55,7 +55,7 @@ def _replaced(
                 (undefined if value.has(sympy.nan) else infinite).add(step.symbol)
                 continue
         known[step.symbol] = builder.define(value, name=step.name, digits=digits)
-    result = whole.result.xreplace({**values, **known})
+    result = put(whole.result, {**values, **known})
     if result in infinite | undefined or result.has(*NOT_FINITE):
         return None, False
     return builder.finish(builder.define(result)), bool(undefined)

@@ -134,6 +134,15 @@ class Evaluator:
             output.flat[positions] = redo(positions)
         return output
 
+    def plain_doubles(self, *arguments: Array) -> Any:
+        """With no care for overflow or 0/0, which is slow where the parameters are many."""
+        values = {**(self.constants or {}), **dict(enumerate(arguments))}
+        for index, instruction in enumerate(self.program.instructions):
+            if index not in values and instruction.level >= PARAMETER:
+                operands = (values.get(operand, np.nan) for operand in instruction.operands)
+                values[index] = numpy_function(instruction)(*operands)
+        return values.get(self.program.result, np.nan)
+
     def _careful(self, inputs: list[Array], remarks: Remarks | None) -> Array:
         values, vanishing, infinite = extended.run(self.program, self._extended_constants, inputs)
         asked = ~np.any(np.isnan(inputs), axis=0)

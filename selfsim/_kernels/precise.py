@@ -141,7 +141,7 @@ def settle(
             last = precision >= ceiling
             if before is not None:
                 still = [_agree(context, a, b, bits) for a, b in zip(before, now, strict=True)]
-                if all(still) and (last or lost < precision - bits):
+                if all(still) and (last or lost < precision - bits or program.is_costly):
                     return now
                 if last:
                     return [

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from selfsim._base import InputError, cached, excerpt, sympy_turn
 from selfsim._formula.formula import Formula, Step
@@ -15,6 +16,7 @@ from selfsim._formula.special_function import Call
 from selfsim._kernels.polynomial import Polynomial
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.powers import common_step
+from selfsim._numbers.symbols import symbols_in
 
 CONSTANT, PARAMETER, VARIABLE = range(3)  # what the value of an instruction changes with
 
@@ -65,6 +67,10 @@ class Program:
             if not (operation == "exp" or (operation == "mul" and index in found)):
                 exposed.update(operands)
         return frozenset(found)
+
+    @property
+    def is_costly(self) -> bool:
+        return any(i.operation == "call" and i.detail.is_costly for i in self.instructions)
 
     def used_by(self, level: int) -> list[int]:
         """The values below a level that are needed at it or above."""
@@ -135,20 +141,26 @@ class _Lowering:
         if expr.is_Mul or expr.is_Pow:
             return self.product(sympy.Mul.make_args(expr))
         if isinstance(expr, Call):
+            self.is_complex |= expr.special.is_complex
             return self.emit("call", *map(self.lower, expr.args), detail=expr.special)
         if isinstance(expr, sympy.exp):
             return self.exponential(expr.args[0])
         if expr.func in FUNCTIONS and len(expr.args) == 1:
             return self.emit(FUNCTIONS[expr.func], self.lower(expr.args[0]))
+        if expr.func is sympy.polygamma and expr.args[0] == 0:  # from the derivative of gamma
+            return self.emit("digamma", self.lower(expr.args[1]))
         if expr.func in _REWRITTEN:
             return self.lower(_REWRITTEN[expr.func](expr.args[0]))
         if expr.is_number and (value := expr.evalf(20)).is_comparable | value.has(sympy.I):
             self.is_complex |= value.has(sympy.I)
             return self.emit("number", detail=expr)
-        raise InputError(f"cannot evaluate {excerpt(expr)}: no kernel has {expr.func.__name__}")
+        advice = f"; give it a formula with subs({{{expr}: ...}})" * isinstance(expr, AppliedUndef)
+        raise InputError(
+            f"cannot evaluate {excerpt(expr)}: no kernel has {expr.func.__name__}{advice}"
+        )
 
     def total(self, expr: Expr) -> int:
-        varying = [s for s in expr.free_symbols if self.level(self.lower(s)) == VARIABLE]
+        varying = [s for s in symbols_in(expr) if self.level(self.lower(s)) == VARIABLE]
         found = as_polynomial(expr, varying[0]) if len(varying) == 1 else None
         if found is None:
             return self.chain("add", [self.lower(term) for term in expr.args])

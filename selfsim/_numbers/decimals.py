@@ -81,6 +81,14 @@ def as_decimal(expr: Expr, digits: int | None) -> Expr:
 def log_size(number: Expr) -> float:
     """log10 of the size of a nonzero number, however far outside the range of floats."""
     value = (
-        number if number.is_Rational else Rational(number if number.is_Float else number.evalf())
+        number
+        if number.is_Rational
+        else Rational(abs(number if number.is_Float else number.evalf()))
     )
     return math.log10(abs(value.p)) - math.log10(value.q)
+
+
+def quotient(top: Expr, bottom: Expr) -> Expr:
+    """top/bottom, with a complex number as a + b i; sympy would leave it as a product."""
+    ratio = top / bottom
+    return sympy.expand_complex(ratio) if ratio.is_number and ratio.has(sympy.I) else ratio

@@ -7,18 +7,24 @@ from typing import Any
 import sympy
 from sympy import Expr, Rational
 
+from selfsim._numbers.complexes import Complex
+from selfsim._numbers.decimals import quotient
 from selfsim._numbers.roots import precise_roots
 
 HELD_DIGITS = 50  # to which a numeric constant of a formula is kept
 _MAX_FACTORED_DEGREE = 12  # sympy factors higher degrees too slowly
 
 
+def _fraction(value: Expr) -> Any:
+    if value.has(sympy.I):
+        return Complex(*map(_fraction, value.as_real_imag()))
+    ratio = value if value.is_Rational else Rational(value.evalf(2 * HELD_DIGITS))
+    return Fraction(ratio.p, ratio.q)
+
+
 def fractions(values: Sequence[Any]) -> list[Any]:
-    """Real sympy numbers as fractions, which are exact for rationals. Decimals pass as they are."""
-    if not isinstance(values[-1], Expr):
-        return list(values)
-    rationals = (v if v.is_Rational else Rational(v.evalf(2 * HELD_DIGITS)) for v in values)
-    return [Fraction(value.p, value.q) for value in rationals]
+    """sympy's numbers as fractions, which are exact for rationals. Decimals pass as they are."""
+    return list(map(_fraction, values) if isinstance(values[-1], Expr) else values)
 
 
 def numeric_roots(polynomial: Sequence[Expr]) -> list[Expr]:
@@ -31,7 +37,7 @@ def numeric_roots(polynomial: Sequence[Expr]) -> list[Expr]:
 def roots_of(polynomial: Sequence[Expr], exactly: bool) -> list[Expr]:
     """The roots, by multiplicity. If asked, those of linear and quadratic factors are exact."""
     if len(polynomial) == 2:
-        return [-polynomial[0] / polynomial[1]]
+        return [quotient(-polynomial[0], polynomial[1])]
     rational = all(value.is_Rational for value in polynomial)
     if not rational or not 2 < len(polynomial) <= _MAX_FACTORED_DEGREE + 1 or not exactly:
         return numeric_roots(polynomial)

@@ -11,6 +11,8 @@ from sympy import Expr, Rational, S
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
+from selfsim._numbers.complexes import Complex
+
 Number = Any
 Vector = list[Number]
 
@@ -24,6 +26,13 @@ class TooLarge(Exception):
     """The exact numbers or formulas have outgrown their use."""
 
 
+def is_exact_number(value: Expr) -> bool:
+    """Whether it is a fraction, or a complex number of fractions."""
+    if value.is_Rational or not (value.is_number and value.has(sympy.I)):
+        return bool(value.is_Rational)
+    return all(part.is_Rational for part in value.as_real_imag())
+
+
 class Field:
     """Exact fractions. `noise` is the relative rounding of the input."""
 
@@ -31,9 +40,11 @@ class Field:
         self.noise, self.rounded = self.number(sympy.Rational(noise)), bool(noise)
 
     def number(self, value: Expr) -> Number:
-        if not value.is_Rational:
+        if value.is_Rational:
+            return Fraction(value.p, value.q)
+        if not is_exact_number(value):
             raise TooLarge
-        return Fraction(value.p, value.q)
+        return Complex(*map(self.number, value.as_real_imag()))
 
     def keep(self, value: Number) -> Number:
         """Every result passes here, to be tidied or to stop the growth."""
@@ -91,7 +102,8 @@ class DecimalField(Field):
     def number(self, value: Expr) -> Number:
         if value.is_Rational:
             return Decimal(value.p) / value.q
-        return +Decimal(str(value.evalf(self.digits + 5)))
+        real, imag = (+Decimal(str(part)) for part in value.evalf(self.digits + 5).as_real_imag())
+        return Complex(real, imag) if imag else real
 
     def keep(self, value: Number) -> Number:
         return value
@@ -163,5 +175,7 @@ class SymbolicField(Field):
 
 
 def to_sympy(value: Any) -> Expr:
+    if isinstance(value, Complex):
+        return to_sympy(value.real) + sympy.I * to_sympy(value.imag)
     is_plain = isinstance(value, Fraction | Decimal)
     return Rational(*value.as_integer_ratio()) if is_plain else S(value)

@@ -16,6 +16,7 @@ from selfsim._numbers.limits import (
     MAX_EXPANSION_TERMS,
     MAX_POWER,
 )
+from selfsim._numbers.symbols import UNDEFINED, within_undefined
 
 _MAX_RADICAND_DIGITS = 100  # sympy tries to factor whatever stands under a root
 _SLOW = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.LambertW, sympy.Abs)
@@ -112,8 +113,10 @@ def check_operation(expr: Expr, parts: Sequence[Expr]) -> None:
 
 
 def _placed(expr: Expr, values: Mapping[Any, Expr]) -> Expr:
-    if not expr.args:
+    if expr.is_Atom or not expr.args:
         return values.get(expr, expr)
+    if isinstance(expr, UNDEFINED):
+        return within_undefined(expr, values)
     parts = [_placed(part, values) for part in expr.args]
     if all(new is old for new, old in zip(parts, expr.args, strict=True)):
         return expr

@@ -1,11 +1,11 @@
-"""The roots of a polynomial with real coefficients of any size."""
+"""The roots of a polynomial with real or complex coefficients of any size."""
 
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from selfsim._base import NoSolutionError
+from selfsim._numbers.complexes import Complex, as_double, to_decimal
 from selfsim._numbers.contexts import decimals, own_context
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Vector
@@ -21,13 +21,11 @@ def _rough(polynomial: Vector) -> Array:
 
 
 def _scaled_roots(polynomial: Vector) -> Array:
-    values = [
-        v if isinstance(v, Decimal) else Decimal(v.numerator) / v.denominator for v in polynomial
-    ]
+    values = list(map(to_decimal, polynomial))
     zeros = next(n for n, value in enumerate(values) if value)
     values = values[zeros:]
     shift = round((values[0].adjusted() - values[-1].adjusted()) / max(len(values) - 1, 1))
-    scaled = [float((value / values[0]).scaleb(shift * n)) for n, value in enumerate(values)]
+    scaled = [as_double((value / values[0]).scaleb(shift * n)) for n, value in enumerate(values)]
     if abs(shift) > 300 or not np.isfinite(scaled).all():
         raise NoSolutionError("the roots lie outside the range of floats; rescale the variable")
     return np.concatenate([np.zeros(zeros), np.roots(scaled[::-1]) * 10.0**shift]).astype(complex)
@@ -35,7 +33,15 @@ def _scaled_roots(polynomial: Vector) -> Array:
 
 def in_mpmath(polynomial: Vector) -> Vector:
     """At the current precision of this thread's context."""
-    return [own_context().mpf(a) / b for a, b in (v.as_integer_ratio() for v in polynomial)]
+    context = own_context()
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, Complex):
+            return context.mpc(convert(value.real), convert(value.imag))
+        above, below = value.as_integer_ratio()
+        return context.mpf(above) / below
+
+    return list(map(convert, polynomial))
 
 
 def precise_roots(polynomial: Vector, digits: int) -> list[Any]:
@@ -64,6 +70,7 @@ def _aberth(polynomial: Vector, digits: int) -> list[Any]:
         if not moving:
             break
     tolerance = 1e-9 if moving else context.sqrt(close)  # only a multiple root is this slow
+    tolerance = close if any(value.imag for value in exact) else tolerance
     return [z.real if abs(z.imag) <= tolerance * abs(z) else z for z in roots]
 
 

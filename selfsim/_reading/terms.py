@@ -14,13 +14,17 @@ from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
 from selfsim._numbers.precision import Deviations, Roundings, deviations_of, roundings_of
-from selfsim._numbers.symbols import to_symbol
+from selfsim._numbers.symbols import symbols_in, to_symbol
 from selfsim._numbers.written import Written
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
 
 Monomial = tuple[Expr, Expr]  # coefficient, power
 _REMAINDER, _DOTS = sympy.Dummy("O"), sympy.Dummy("dots")  # coefficients that mark a tail
+
+
+class NotPowers(InputError):
+    """The formula is a function that would first have to be expanded."""
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,8 @@ def _monomials(term: Expr, x: Symbol) -> list[Monomial]:
             for _ in range(exponent - 1):
                 product = _product(product, inner)
             return product
-    raise InputError(
-        f"the term {excerpt(term)} is not a power of {x}; "
-        f"a series is a sum of terms a*{x}^p, so expand it or divide it out first"
+    raise NotPowers(
+        f"the term {excerpt(term)} is not a power of {x}; a series is a sum of terms a*{x}^p"
     )
 
 
@@ -137,7 +140,7 @@ def with_exponentials(terms: Sequence[Expr], declared: Container[str]) -> Sequen
 
 def find_variable(terms: Sequence[Expr], named: Any = None, hint: Symbol | None = None) -> Symbol:
     """The named symbol, the one in O(...), or the one in which each term has its own power."""
-    symbols = sorted({s for term in terms for s in term.free_symbols}, key=str)
+    symbols = sorted({s for term in terms for s in symbols_in(term)}, key=str)
     names = [symbol.name for symbol in symbols]
     if named is not None:
         candidates = [to_symbol(named, "the variable", symbols)]
@@ -168,7 +171,10 @@ def find_variable(terms: Sequence[Expr], named: Any = None, hint: Symbol | None 
                 f"write {name}^2, or {name}_2 for a parameter"
             )
     if len(candidates) != 1:
-        raise InputError(
+        is_function = "x" in names and not all(
+            _is_sum_of_powers(t, symbols[names.index("x")]) for t in terms
+        )
+        raise (NotPowers if is_function else InputError)(
             f"cannot tell which of {excerpt(', '.join(names))} is the variable; "
             "name it with variable=... (--variable on the command line)"
         )
@@ -259,6 +265,10 @@ def collect(
     known = {p: c.xreplace({TYPED_ZERO: S.Zero}) for c, p in merged if not c.has(_REMAINDER, _DOTS)}
     if not known and not tails:
         raise InputError("the series has no terms")
+    if ordered and None in (sign_of(real_part(q - p)) for p, q in pairwise([*known, *tails[:1]])):
+        direction = direction or trend(list(known)) or 1  # symbolic powers, in the order given
+        remainder = tails[0] if tails else None
+        return Terms([*known.values()], [*known], x, base, direction, remainder, prefactor)
     powers = sorted(known, key=cmp_to_key(compare_powers))
     if tails and powers and not direction:
         direction = -1 if compare_powers(tails[0], powers[0]) < 0 else 1

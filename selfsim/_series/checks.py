@@ -11,7 +11,7 @@ from sympy import Expr
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact, exact_power
-from selfsim._numbers.powers import compare_powers
+from selfsim._numbers.powers import real_part, sign_of
 from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.terms import Terms, settled
 from selfsim._series.arguments import as_list, to_exprs, to_written
@@ -23,7 +23,7 @@ def direction_of(powers: Sequence[Expr]) -> int:
         raise InputError(f"the power {excerpt(repeated)} occurs twice; give each power once")
     direction = 0
     for before, after in pairwise(powers):
-        step = compare_powers(after, before)
+        step = sign_of(real_part(after - before)) or 0  # in the order given, where it is unknown
         if step * direction < 0:
             raise InputError(
                 f"the powers must rise or fall throughout, but turn at {excerpt(before)}; sort them"

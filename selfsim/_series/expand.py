@@ -26,6 +26,14 @@ def _taylor_coefficients(function: Callable[[Expr], Expr], center: Expr) -> Iter
         derivative = sympy.expand_mul(derivative.diff(t)) / k
 
 
+def _hypergeometric_coefficients(function: Expr) -> Iterator[Expr]:
+    value = S.One
+    for n in itertools.count():
+        yield value
+        above, below = (sympy.Mul(*(exact(a) + n for a in side)) for side in function.args[:2])
+        value = value and value * above / (below * (n + 1))
+
+
 def _log_periodic(wave: Expr, known: Mapping[Symbol, Expansion], count: int) -> Expansion:
     """cos or sin of (w log x + phase), as the powers x**(i w) and x**(-i w)."""
     halves = []
@@ -52,6 +60,12 @@ def expand(expr: Expr, known: Mapping[Symbol, Expansion], count: int) -> Expansi
         return Expansion.constant(exact(expr))
     if isinstance(expr, sympy.cos | sympy.sin) and expr.has(sympy.log):
         return _log_periodic(expr, known, count)
+    if isinstance(expr, sympy.hyper) and not any(side.has(*known) for side in expr.args[:2]):
+        center, small = expand(expr.argument, known, count).split_constant()
+        if center == 0:
+            return small.taylor(_hypergeometric_coefficients(expr), count)
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or len(expr.args) == 1):
+        raise InputError(f"cannot expand {excerpt(expr)} in powers")
     parts = [expand(argument, known, count) for argument in expr.args]
     if expr.is_Add:
         return Expansion.total(parts)

@@ -188,6 +188,11 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
 
     _print_Dummy = _print_Symbol
 
+    def _print_Indexed(self, symbol: Expr) -> str:
+        name = latex_name(symbol.base.name)
+        name = f"{{{name}}}" if "_" in name else name
+        return f"{name}_{{{', '.join(map(self._print, symbol.indices))}}}"
+
     def _print_Float(self, number: Expr) -> str:
         mantissa, _, exponent = decimal_text(number, self.digits).partition("e")
         mantissa = mantissa.removesuffix(".0")

@@ -11,6 +11,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from selfsim._base import InputError
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion
@@ -30,8 +31,8 @@ class ExpansionPoint:
         return (value - offset) * (linear / self.variable)
 
     def base_values(self, x: Any) -> Any:
-        """The base at an array of floats."""
-        return (x - float(self.at_base(sympy.S.Zero))) * float(self.base.diff(self.variable))
+        """The base at an array of doubles."""
+        return (x - as_double(self.at_base(sympy.S.Zero))) * float(self.base.diff(self.variable))
 
     def expansion_of_variable(self) -> Expansion:
         """The variable in the small quantity base**direction, in which all arithmetic runs."""

@@ -5,33 +5,41 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import cmp_to_key, partial
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, excerpt, note_doubt, public
+from selfsim._base import InputError, excerpt, public
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.growth import check_coefficient, check_exponent
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
-from selfsim._numbers.powers import compare_powers
+from selfsim._numbers.powers import compare_powers, real_part, sign_of
 from selfsim._numbers.precision import Deviations, Roundings
-from selfsim._numbers.symbols import Name, same_symbols
+from selfsim._numbers.symbols import Name, same_symbols, symbols_in, to_symbol
 from selfsim._reading.sources import read_file, read_text
 from selfsim._reading.tables.typed import is_frame
 from selfsim._reading.terms import Terms, read_expr
-from selfsim._series.arguments import Scalar, is_sequence, reading_options, to_expr, to_exprs
-from selfsim._series.assignments import assignments, new_variable, resolve
+from selfsim._series import calculus
+from selfsim._series.arguments import Scalar, reading_options, to_expr, to_exprs
+from selfsim._series.assignments import assignments, derivatives, new_variable, resolve
 from selfsim._series.checks import direction_of, is_zero, listed_terms
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion, Truncation
-from selfsim._series.noise import noisy_terms
+from selfsim._series.functions import expansion_of_function, point_of
 from selfsim._series.normal_form import normal_form
 from selfsim._series.operators import Operators
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.propagation import propagated
 from selfsim._series.substitution import in_new_variable, with_values
-from selfsim._series.writing import as_latex, as_printed, as_terms, as_text, prefactor_error
+from selfsim._series.writing import (
+    as_latex,
+    as_pretty,
+    as_printed,
+    as_terms,
+    as_text,
+    prefactor_error,
+)
 
 
 @public
@@ -47,7 +55,8 @@ class Series(Operators):
         Numbers, text or sympy expressions in parameters; or the whole sum, as text or in sympy;
         or a pandas object, which is read as its table.
     powers
-        They rise or fall strictly; by default 0, 1, 2, ...
+        They rise or fall strictly; by default 0, 1, 2, ... Symbolic ones that cannot be compared
+        are taken in the order given.
     variable
         A name or a symbol; by default x, or the one that the sum shows.
 
@@ -93,7 +102,7 @@ class Series(Operators):
         pairs = [
             (c, p) for c, p in zip(terms.coefficients, terms.powers, strict=True) if not is_zero(c)
         ]
-        symbols = {s for pair in pairs for part in pair for s in part.free_symbols}
+        symbols = {s for pair in pairs for part in pair for s in symbols_in(part)}
         if any(symbol.name == terms.variable.name for symbol in symbols):
             raise InputError(
                 f"a coefficient or power holds the variable {terms.variable}; name another "
@@ -306,6 +315,41 @@ class Series(Operators):
             expr = to_expr(expr, "the series")
         return cls._from_terms(read_expr(expr, variable))
 
+    @classmethod
+    def from_function(
+        cls, function: Scalar, terms: int, variable: Name | None = None, *, about: Scalar = 0
+    ) -> Series:
+        """Expand a formula. Every method does this about 0, if it is given a formula and an order.
+
+        Parameters
+        ----------
+        function
+            A sympy expression, or text.
+        terms
+            How many nonzero terms are wanted.
+        variable
+            A name or a symbol; by default the only one, or x.
+        about
+            The point of expansion, or "oo".
+
+        Returns
+        -------
+        Series
+            Its first terms.
+
+        Examples
+        --------
+        >>> print(Series.from_function("log(x)", 2, about=1))
+        (x - 1) - (x - 1)**2/2 + O((x - 1)**3)
+        >>> print(Series.from_function("sqrt(1 + x^2)", 2, about="oo"))
+        x + 1/(2*x) + O(x**(-3))
+        """
+        formula = to_expr(function, "the function")
+        count = whole_number(terms, "terms", least=1, most=MAX_EXPANSION_TERMS)
+        point = point_of(formula, variable, to_expr(about, "about", infinite=True))
+        expansion = expansion_of_function(formula, point, count)
+        return cls.from_expansion(expansion, point, decimal_digits([formula]))
+
     @property
     def coefficients(self) -> tuple[Expr, ...]:
         """The nonzero coefficients."""
@@ -325,7 +369,7 @@ class Series(Operators):
     def parameters(self) -> tuple[Symbol, ...]:
         """The other symbols, sorted by name."""
         parts = (*self._coefficients, *self._powers, self.about.base)
-        symbols = {symbol for part in parts for symbol in part.free_symbols} - {self.variable}
+        symbols = {symbol for part in parts for symbol in symbols_in(part)} - {self.variable}
         return tuple(sorted(symbols, key=lambda symbol: symbol.name))
 
     @property
@@ -363,7 +407,12 @@ class Series(Operators):
             return self
         pairs = list(zip(self._coefficients[:terms], self._powers, strict=False))
         end, direction = Truncation(self._powers[terms], False), self.about.direction
-        return self._part(pairs, end, lambda power: compare_powers(end.power, power) == direction)
+        dropped = set(self._powers[terms:])
+        return self._part(
+            pairs,
+            end,
+            lambda p: p not in dropped and sign_of(real_part(end.power - p)) != -direction,
+        )
 
     def without(self, indices: Container[int]) -> Series:
         """With zeros in place of these terms.
@@ -409,13 +458,19 @@ class Series(Operators):
             for part, group in zip(parts, chosen, strict=True)
         )
 
-    def subs(self, values: Mapping[Name, Scalar] | None = None, /, **named: Scalar) -> Series:
+    def subs(
+        self,
+        values: Mapping[Name, Scalar] | Name | None = None,
+        new: Scalar | None = None,
+        /,
+        **named: Scalar,
+    ) -> Series:
         """Give parameters values, or replace them by formulas.
 
         Parameters
         ----------
-        values, **named
-            The replacements, by symbol or by name.
+        values, new, **named
+            The replacements, as in `subs(n=1)`, `subs(n, 1)` or `subs({n: 1})`.
 
         Returns
         -------
@@ -427,7 +482,7 @@ class Series(Operators):
         >>> print(Series([1, "n + 2", "n"]).subs(n=-2))
         1 - 2*x**2 + ...
         """
-        given = assignments(values, named)
+        given = assignments(values, new, named)
         return propagated(
             lambda s, *new: s._with_values(dict(zip(given, new, strict=True))),
             "a value",
@@ -541,6 +596,72 @@ class Series(Operators):
         """
         return self._combined(sympy.exp)
 
+    def diff(self, symbol: Name | int | None = None, *more: Name | int) -> Series:
+        """The derivative, term by term.
+
+        Parameters
+        ----------
+        symbol, *more
+            By default the variable. As in sympy, `diff(x, 2, n)` takes several.
+
+        Returns
+        -------
+        Series
+            As many terms as follow from the known ones.
+
+        Examples
+        --------
+        >>> print(Series([1, 2, 3]).diff())
+        2 + 6*x + ...
+        """
+        series = self
+        for by in derivatives((symbol, *more), (self.variable, *self.parameters)):
+            series = series._transformed(partial(calculus.derivative, by=by))
+        return series
+
+    def integral(self) -> Series:
+        """The integral term by term, with no constant. A term in 1/x is refused.
+
+        Returns
+        -------
+        Series
+            As many terms as there are.
+
+        Examples
+        --------
+        >>> print(Series([1, 2, 3]).integral())
+        x + x**2 + x**3 + ...
+        """
+        return self._transformed(calculus.integral)
+
+    def reversion(self, variable: Name = "y") -> Series:
+        """The series of the inverse function, x(y) where y = f(x).
+
+        Parameters
+        ----------
+        variable
+            The name of y.
+
+        Returns
+        -------
+        Series
+            About the value that f has at the point of expansion, which may be infinite.
+
+        Examples
+        --------
+        >>> print(Series([0, 1, 1, "1/2"]).reversion())  # of x exp(x), so Lambert's W
+        y - y**2 + 3*y**3/2 + ...
+        """
+        y = to_symbol(variable, "the variable")
+        return self._transformed(partial(calculus.reversion, y=y, count=2 * len(self) + 8))
+
+    def _transformed(self, change: calculus.Change) -> Series:
+        def operation(series: Series) -> Series:
+            expansion, about = change(series._expansion(), series.about)
+            return Series.from_expansion(expansion, about, decimal_digits(series.coefficients))
+
+        return propagated(operation, "the series", self)
+
     def extract(self, prefactor: Scalar | Series) -> Series:
         """The series of f/prefactor, for resumming what is left of a known singularity.
 
@@ -626,27 +747,11 @@ class Series(Operators):
         """
         return as_latex(self)
 
+    def _latex(self, _: object) -> str:
+        return self.latex()
+
+    def _pretty(self, printer: Any) -> Any:
+        return as_pretty(self, printer)
+
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"
-
-
-SeriesLike: TypeAlias = Series | Iterable[Scalar] | Scalar | sympy.Poly | os.PathLike[str]
-
-
-def as_series(source: Any) -> Series:
-    """Whatever a Series can be made from, as a Series with a nonzero term."""
-    if isinstance(source, os.PathLike):
-        source = Series.read(source)
-    if not isinstance(source, Series | str | Expr | sympy.Poly) and not is_sequence(source):
-        source = [source]
-    series = source if isinstance(source, Series) else Series(source)
-    if not len(series):
-        raise InputError("the series has no nonzero term, so there is nothing to sum")
-    if noisy := noisy_terms(series.coefficients, series.powers):
-        terms = ", ".join(str(series.powers[n]) for n in noisy)
-        note_doubt(
-            f"rounding noise is taken as 0 in the coefficients of the powers [{excerpt(terms)}]; "
-            "to keep such a term, give it as a fraction"
-        )
-        return series.without(noisy)
-    return series

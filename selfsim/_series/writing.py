@@ -6,14 +6,14 @@ import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr
 
 from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
-from selfsim._reading.terms import find_variable
+from selfsim._reading.terms import NotPowers, find_variable
 from selfsim._reading.text.arithmetic import plain
 from selfsim._series.notation import PaperPrinter, TextPrinter, decimal_text
 
@@ -82,8 +82,16 @@ def prefactor_error(rest: Series, prefactor: Expr) -> InputError:
     text = as_text(rest)
     if len(text) > 400 or rest.deviations:
         text = f"(the series without {factor})"
-    return InputError(
+    return (NotPowers if rest.about.direction > 0 and rest.remainder is None else InputError)(
         f"the prefactor {factor} is not a power of {rest.variable}; sum the rest and multiply "
         f'back, as in ss.pade("{text}") * "{factor}"; '
         "the value and error that resum or 'selfsim sum' gives are multiplied alike"
     )
+
+
+def as_pretty(series: Series, printer: Any) -> Any:
+    """For sympy's pprint, in the order of the series."""
+    end, power = series.truncation, series.about.base**series.truncation.power
+    tail = sympy.Symbol("...") if end.inclusive else sympy.Function("O")(power)
+    in_order = type(printer)(printer._settings | {"order": "none"})
+    return in_order._print(sympy.Add(*as_terms(series), tail, evaluate=False))

@@ -1,4 +1,4 @@
-"""Continue a hypergeometric series along the real axis, by Taylor steps of its equation.
+"""Continue a hypergeometric series outwards and round the origin, by Taylor steps of its equation.
 
 With c[n + 1] Q(n) = c[n] P(n) and theta = t d/dt, the sum obeys
 Q(theta - 1) f - t P(theta) f = Q(-1). mpmath's own continuation takes seconds near a singularity,
@@ -15,8 +15,9 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from selfsim._base import cached
+from selfsim._numbers.complexes import Complex, modulus, to_decimal
 from selfsim._numbers.contexts import decimals
-from selfsim._numbers.fields import Vector
+from selfsim._numbers.fields import Number, Vector
 from selfsim._numbers.polynomials import Ratio, value_at
 from selfsim._numbers.roots import roots
 
@@ -28,9 +29,15 @@ _WIDEST_STEP = Decimal("0.45")
 class Segment(NamedTuple):
     """f(t) = sum of terms[n] ((t - start)/width)**n, for t up to start + width."""
 
-    start: Decimal
-    width: Decimal
+    start: Number
+    width: Number
     terms: Vector
+
+
+def clear_turn(ratio: Ratio) -> Number:
+    """The direction of t, of modulus 1, that leads straight away from the cut."""
+    limit = ratio.top[-1] / ratio.bottom[-1]
+    return -limit.conjugate() / modulus(limit) if limit else Decimal(1)
 
 
 def _in_derivatives(polynomial: Callable[[int], Any], order: int) -> Vector:
@@ -50,7 +57,10 @@ def _weights(n: int, m: int, order: int, extra: int) -> list[int]:
 
 
 class Continuation:
-    """The sum for t >= 0, as Taylor segments that are added on demand."""
+    """The sum for t >= 0, as Taylor segments that are added on demand.
+
+    The ratio may be complex, if its limit has been turned onto the real axis; see `clear_turn`.
+    """
 
     def __init__(self, ratio: Ratio, digits: int, max_steps: int) -> None:
         self.digits, self.max_steps = digits + _GUARD, max_steps
@@ -59,10 +69,10 @@ class Continuation:
         top, bottom = self.ratio = ratio
         self.order = max(len(top), len(bottom)) - 1
         with decimals(self.digits + _GUARD):
-            edge = bottom[-1] / top[-1] if len(top) == len(bottom) else None
+            edge = (bottom[-1] / top[-1]).real if len(top) == len(bottom) else None
             diverges = len(top) > len(bottom)
             # The first singular point on the positive axis, if there is one.
-            self.edge = Decimal(0) if diverges and top[-1] * bottom[-1] > 0 else edge
+            self.edge = Decimal(0) if diverges and (top[-1] / bottom[-1]).real > 0 else edge
             terms = [Decimal(1)]
             # After a pole of the ratio the terms rise again, however small they have become.
             late = max(int(n) * (n < _LATEST_POLE) for n in (0, *roots(bottom).real))
@@ -84,11 +94,15 @@ class Continuation:
         return Decimal(f"{10 ** (exponent % 1):.2f}").scaleb(math.floor(exponent))
 
     @staticmethod
-    def _segment(start: Decimal, scale: Decimal, step: Decimal, terms: Vector) -> Segment:
+    def _scaled(start: Number, scale: Number, step: Number, terms: Vector) -> Segment:
+        powers = accumulate(repeat(step), mul, initial=Decimal(1))
+        return Segment(start, scale * step, list(map(mul, terms, powers)))
+
+    def _segment(self, start: Decimal, scale: Decimal, step: Decimal, terms: Vector) -> Segment:
         while True:  # shorten it until its terms do not cancel, so that doubles can sum it
-            scaled = list(map(mul, terms, accumulate(repeat(step), mul, initial=Decimal(1))))
+            scaled = (segment := self._scaled(start, scale, step, terms)).terms
             if sum(map(abs, scaled)) <= 100 * max(abs(scaled[0]), abs(sum(scaled))):
-                return Segment(start, scale * step, scaled)
+                return segment
             step /= 2
 
     @cached
@@ -104,8 +118,9 @@ class Continuation:
 
         return [(row(n, q, 0), row(n, p, 1)) for n in range(self.length - order + 1)]
 
-    def _advance(self) -> None:
-        start, width, terms = self.segments[-1]
+    def _taylor(self, segment: Segment) -> tuple[Number, Vector, Decimal]:
+        """The end t0 of a segment, the series about it in h = t/t0 - 1, and how far that holds."""
+        start, width, terms = segment
         t0, y, shifted = start + width, [], terms[::-1]
         for j in range(self.order):  # Horner's rule gives the derivatives at the end
             *shifted, derivative = accumulate(shifted)
@@ -116,8 +131,12 @@ class Continuation:
             rest = source - sum(map(mul, a, last)) + t0 * sum(map(mul, b, last))
             y.append(rest / (a[-1] - t0 * b[-1]))
             source = 0
-        room = 1 if self.edge is None else min(1, abs(self.edge / t0 - 1))
-        self.segments.append(self._segment(t0, t0, min(self._reach(y), _WIDEST_STEP * room), y))
+        room: Number = 1 if self.edge is None else min(1, modulus(self.edge / t0 - 1))
+        return t0, y, min(self._reach(y), _WIDEST_STEP * room)
+
+    def _advance(self) -> None:
+        t0, y, step = self._taylor(self.segments[-1])
+        self.segments.append(self._segment(t0, t0, step, y))
 
     def reaches(self, t: Decimal) -> bool:
         """Add segments as far as t. False at or past a singular point, or past the step limit."""
@@ -138,3 +157,62 @@ class Continuation:
         with decimals(self.digits + _GUARD):
             start, width, terms = next(s for s in reversed(self.segments) if s.start <= t)
             return value_at(terms, (t - start) / width)
+
+    def value_anywhere(self, t: Complex) -> Number | None:
+        """Out along the positive axis, then round the origin the shorter way."""
+        with decimals(self.digits + _GUARD):
+            radius, first = modulus(t), self.segments[0]
+            if self.ends or radius <= first.width:
+                return value_at(first.terms, t / first.width)
+            has_cut = len(self.ratio.top) >= len(self.ratio.bottom)
+            on_cut = has_cut and abs(t.imag).scaleb(13) <= -t.real >= -(self.edge or 0)
+            if on_cut or not self.reaches(radius):
+                return None
+            start, width, terms = next(s for s in reversed(self.segments) if s.start < radius)
+            segment = self._scaled(start, width, (radius - start) / width, terms)
+            for _ in range(self.max_steps):
+                t0, y, step = self._taylor(segment)
+                if modulus(rest := t / t0 - 1) <= step:
+                    return value_at(y, rest)
+                half = step / 2 if t.imag > 0 else -step / 2  # the tangent of half the angle
+                segment = self._scaled(t0, t0, Complex(-2 * half**2, 2 * half) / (1 + half**2), y)
+        return None
+
+
+class Paths:
+    """The continuations of one series, by direction and precision."""
+
+    def __init__(self, ratio: Ratio, max_steps: int) -> None:
+        self.ratio, self.max_steps = ratio, max_steps
+        self.is_real = not any(value.imag for side in ratio for value in side)
+        self._made: dict[tuple[Number, int], Continuation] = {}
+
+    def _decimal_ratio(self) -> Ratio:
+        return Ratio(*(list(map(to_decimal, side)) for side in self.ratio))
+
+    def along(self, turn: Number, digits: int) -> Continuation:
+        if (turn, digits) not in self._made:
+            with decimals(2 * digits + 40):
+                top, bottom = self._decimal_ratio()
+                ratio = Ratio([turn * value for value in top], bottom)
+            self._made[turn, digits] = Continuation(ratio, digits, self.max_steps)
+        return self._made[turn, digits]
+
+    def value(self, t: Number, digits: int) -> Number | None:
+        """At a real or complex decimal, in the plane cut from the singular point outwards."""
+        with decimals(2 * digits + 40):
+            if self.is_real and not t.imag:
+                return self.along(-1 if t.real < 0 else 1, digits).value(abs(t.real))
+            turn = clear_turn(self._decimal_ratio())
+            return self.along(turn, digits).value_anywhere(Complex(t.real, t.imag) / turn)
+
+    def checked(self, t: Number, digits: int) -> tuple[Number, int] | None:
+        """The value, and a precision that gives it. Other solutions can grow out of rounding."""
+        for working in (digits, 2 * digits, 4 * digits):
+            coarse, fine = self.value(t, working), self.value(t, working + 12)
+            if coarse is None or fine is None:
+                return None
+            with decimals(20):
+                if abs(coarse - fine).scaleb(digits - 3) <= abs(fine):
+                    return fine, working + 12
+        return None

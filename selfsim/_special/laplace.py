@@ -9,11 +9,12 @@ import numpy as np
 import sympy
 from sympy import Expr, S, Symbol
 
-from selfsim._base import InputError, NoSolutionError, note_doubt
+from selfsim._base import InputError, NoSolutionError, cached, note_doubt
 from selfsim._formula.calculus import derivative, expansion_of
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder
 from selfsim._kernels import precise
+from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.symbols import unused_name
 from selfsim._series.expansion import Expansion
@@ -23,6 +24,7 @@ _FIRST_STEP, _HALVINGS = 1 / 4, 8
 _SETTLED = 3e-8  # each halving squares the error, so the last result is far better than this
 _FARTHEST = 700.0
 _POINTS_AT_ONCE = 512
+PATH = Symbol("s of the path", positive=True)  # by which a body may hold s itself
 AMBIGUOUS = (
     "the Borel transform is singular on the path of integration, so the sum is ambiguous; "
     "it is taken as the mean of the paths above and below"
@@ -30,7 +32,10 @@ AMBIGUOUS = (
 
 
 class PrincipalValue(sympy.Function):
-    """Marks a printed integral that passes a singular point."""
+    """Marks a printed integral that passes a singular point. The angles of its paths follow."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"PrincipalValue({printer._print(self.args[0])})"
 
     def _latex(self, printer: Any) -> str:
         return r"\mathrm{P}\!" + printer._print(self.args[0])
@@ -86,6 +91,17 @@ def laplace(
     return result
 
 
+def _moment(coefficient: Expr, power: Expr) -> Expr:
+    """The integral of exp(-s) s^power times a coefficient, which may hold a power of s."""
+    if coefficient.has(PATH):
+        coefficient, own = sympy.factor_terms(coefficient).as_independent(PATH, as_Add=False)
+        base, exponent = sympy.powsimp(own).as_base_exp()
+        if base != PATH:
+            raise InputError("to expand this integral, first give the shift a value with subs")
+        return sympy.gammasimp(coefficient * sympy.gamma(1 + power + exponent))
+    return coefficient * sympy.gamma(1 + power)
+
+
 @dataclass(frozen=True)
 class Laplace(WithBody):
     """The integral over s of exp(-s) s^shift body(y s^power), where y is the first argument.
@@ -97,11 +113,29 @@ class Laplace(WithBody):
     power: Expr
     angles: tuple[float, float] = (0.0, 0.0)
 
+    @cached
+    def holds_path(self) -> bool:
+        return PATH in self.body.free_symbols
+
+    @cached
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.body, (*self.arguments, *[PATH] * self.holds_path))
+
+    @property
+    def is_complex(self) -> bool:
+        return self.evaluator.program.is_complex
+
+    @property
+    def is_costly(self) -> bool:
+        return True
+
     def _some(self, columns: Sequence[Array], angle: float) -> Array:
         power = float(self.power)
 
         def transform(s: Array, rows: Array) -> Array:
             y, *others = (column[rows, None] if column.ndim else column for column in columns)
+            if self.holds_path:
+                return self.evaluator.plain_doubles(y * s**power, *others, s) + 0 * y
             return self.evaluator.doubles(y * s**power, *others)
 
         lateral = laplace(transform, len(columns[0]), float(self.shift), angle)
@@ -114,7 +148,7 @@ class Laplace(WithBody):
             np.broadcast_to(a, shape).ravel() if a.ndim or not n else a
             for n, a in enumerate(arrays)
         ]
-        y, kind = columns[0], complex if self.evaluator.program.is_complex else float
+        y, kind = columns[0], complex if self.is_complex else float
         result = np.empty(y.size, np.result_type(*arrays, kind))
         angles = np.where(y.imag != 0, 0.0, np.where(y.real < 0, *self.angles[::-1]))
         if self.angles[1] and ((y.real < 0) & (y.imag == 0)).any():
@@ -138,7 +172,7 @@ class Laplace(WithBody):
         def term(v: Any) -> Any:
             rate = context.exp(-v)
             s = context.exp(v - rate) * turn
-            value = self.body_at(context, y * s**power, *others)
+            value = self.body_at(context, y * s**power, *others, *[s] * self.holds_path)
             return context.exp(-s) * s ** (1 + shift) * (1 + rate) * value
 
         def outwards(first: Any, step: Any, size: Any) -> Any:
@@ -150,7 +184,7 @@ class Laplace(WithBody):
                     break
             return total
 
-        scale = abs(float(self.power) ** -1 * math.log(abs(complex(y)) or 1))
+        scale = abs(float(self.power or 1) ** -1 * math.log(abs(complex(y)) or 1))
         reach = -math.log(scale + 5), 3.5
         size, step = context.convert(abs(rough.item())), context.one / 2
         total = outwards(context.zero, step, size) + outwards(-step, -step, size)
@@ -186,7 +220,7 @@ class Laplace(WithBody):
         if not order.is_positive:
             raise InputError("a Borel integral is expanded only about the series' own point")
         parts = [
-            y.power(sign * p, count).scaled(c * sympy.gamma(1 + self.shift + abs(self.power) * p))
+            y.power(sign * p, count).scaled(_moment(c, self.shift + abs(self.power) * p))
             for p, c in own.terms.items()
         ]
         end = own.truncation and own.truncation._replace(power=own.truncation.power * order)
@@ -199,7 +233,9 @@ class Laplace(WithBody):
     def in_sympy(self, call: Expr, known: Mapping[Symbol, Expr]) -> Expr:
         s = sympy.Dummy("s", positive=True)
         turn = sympy.exp(sympy.I * sympy.Rational(f"{self.angles[0]:.2g}"))
-        placed = self.bound(call.args[0] * (s * turn) ** self.power, *call.args[1:])
+        placed = self.bound(call.args[0] * (s * turn) ** self.power, *call.args[1:]) | {
+            PATH: s * turn
+        }
         weight = turn * sympy.exp(-s * turn) * (s * turn) ** self.shift
         builder = Builder(self.body.about)
         body = fold(builder.finish(builder.include(self.body, placed)))
@@ -209,8 +245,8 @@ class Laplace(WithBody):
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         s = self._integration_variable(call)
         y = builder.define(call.args[0] * s**self.power, name="y")
-        body = builder.include(self.body, self.bound(y, *call.args[1:]))
+        body = builder.include(self.body, self.bound(y, *call.args[1:]) | {PATH: s})
         if body in builder.steps:
             body = builder.define(builder.opened(body), name="B")
         integral = sympy.Integral(sympy.exp(-s) * s**self.shift * body, (s, 0, sympy.oo))
-        return PrincipalValue(integral) if self.angles[0] else integral
+        return PrincipalValue(integral, *self.angles) if self.angles[0] else integral

@@ -24,6 +24,10 @@ class WithBody(SpecialFunction):
     def evaluator(self) -> Evaluator:
         return Evaluator(self.body, self.arguments)
 
+    @property
+    def is_costly(self) -> bool:
+        return self.evaluator.program.is_costly
+
     def body_at(self, context: Any, *point: Any) -> Any:
         """At the precision of an mpmath context."""
         program = self.evaluator.program

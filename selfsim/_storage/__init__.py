@@ -31,6 +31,7 @@ from selfsim._series.expansion import Truncation
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
+from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.implicit import Root, RootOrMinimum, Search
 from selfsim._special.laplace import Laplace
@@ -45,7 +46,7 @@ KINDS: dict[str, Any] = {
     "series": Series, "point": ExpansionPoint, "truncation": Truncation, "power law": PowerLaw,
     "formula": Formula, "step": Step, "kernel": Kernel, "control": Control, "cascade": Cascade,
     "approximant": Approximant, "rational": RationalApproximant, "derivation": Derivation,
-    "registered": Registered, "pieces": Pieces,
+    "free hypergeometric": FreeHypergeometric, "registered": Registered, "pieces": Pieces,
     "root": Root, "search": Search, "root or minimum": RootOrMinimum, "laplace": Laplace,
     "hypergeometric": Hypergeometric, "through complex": ThroughComplex, "signs": SignCondition,
     "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,

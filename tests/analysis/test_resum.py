@@ -122,9 +122,8 @@ def test_a_long_series_says_how_many_terms_it_used():
     ("series", "at", "message"),
     [
         ([1, "a"], 1, "values for a"),
-        ([1, 1j], 1, "real coefficients"),
+        (ss.Series([1, 1], [0, 1 + 1j]), 1, "real powers"),
         ([1, 1], math.inf, "far_end"),
-        ([1, 1], 1j, "real"),
         ([1, 1], [], "points"),
         ("1 + x^(1/2)", -1, "negative"),
         ("1 + 1/x", 0, "no value"),

@@ -42,7 +42,7 @@ def test_irrational_and_symbolic_powers():
     assert ss.Series([1, 2, 3], [0, 1, "sqrt(2)"]).powers[-1] == sympy.sqrt(2)
     assert as_dict(1 / ss.Series([1, 1, 1], [0, a, 2 * a])) == {0: 1, a: -1}
     with pytest.raises(ss.InputError, match="cannot tell which of the powers"):
-        ss.Series([1, 2], [1, a])
+        ss.Series([1, 2], [1, a]) + ss.Series([1, 1, 1])
 
 
 def test_a_decimal_keeps_every_digit():

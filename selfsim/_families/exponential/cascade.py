@@ -19,7 +19,8 @@ from selfsim._formula.substitution import substitute
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.powers import sign_of
 from selfsim._series.arguments import Scalar, to_interval
-from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.series import Series
 from selfsim._special.implicit import Search, implicit_root
 
 

@@ -21,12 +21,14 @@ from selfsim._numbers.decimals import decimal_digits, exact, exact_power
 from selfsim._numbers.powers import compare_powers, sign_of
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
-from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._series.series import Series
 from selfsim._special.sign_condition import SignCondition, reaches_limit
 
 MAX_ORDER = 5_000
 _MAX_UNKNOWN_SIGNS = 8
+_WAY = np.geomspace(1e-8, 1e8, 2_000)
 _DOMINATES = (
     "the tower grows or decays exponentially at the far end and would dominate the added term, "
     "so the limit would not hold; try an order one higher or lower"
@@ -55,6 +57,20 @@ def _next_term(terms: Selection, given: Any) -> tuple[Expr, Expr | None]:
     return power, dict(zip(series.powers, series.coefficients, strict=True)).get(power)
 
 
+def _complex_signs(size: Expr, nu: Expr, *levels: Expr) -> list[int | None]:
+    """The real signs that decide the far end in the same way."""
+    if not (nu.is_comparable and all(value.is_number for value in (size, *levels))):
+        raise InputError("a complex crossover needs real powers, and values for its parameters")
+    if abs(float(nu) * np.angle(complex(size))) >= np.pi:
+        raise NoSolutionError("no crossover: no principal root has the phase of that amplitude")
+    dies_out = False
+    for depth, level in reversed(list(enumerate(map(complex, levels)))):
+        if depth and not dies_out and level.real >= 0:  # it would spin the level outside it
+            raise NoSolutionError(f"no crossover at order {len(levels)}: {_DOMINATES}")
+        dies_out = not dies_out and level.real < 0
+    return [1, sign_of(nu), *(int(np.sign(complex(level).real)) for level in levels)]
+
+
 def _far_weight(terms: Selection, law: PowerLaw, nu: Expr, builder: Builder) -> Expr:
     """(K/a0)^-nu, once it is sure that the term which it multiplies sets the limit."""
     series = terms.series
@@ -69,7 +85,7 @@ def _far_weight(terms: Selection, law: PowerLaw, nu: Expr, builder: Builder) -> 
     if signs[0] == -1:
         raise NoSolutionError(f"no crossover: {_OTHER_SIGN}")
     if any(factor.has(sympy.I) for factor in factors):
-        raise InputError("a crossover needs real coefficients, powers and amplitude")
+        signs = _complex_signs(*factors)
     outcomes = {True, False}
     if signs.count(None) <= _MAX_UNKNOWN_SIGNS:
         cases = itertools.product(*((1, -1) if sign is None else (sign,) for sign in signs))
@@ -104,6 +120,19 @@ def _check_first_zero(bracket: Formula, series: Series, point: Expr) -> None:
         raise NoSolutionError(
             f"no crossover: the root's bracket vanishes before {x} = {excerpt(point)}, so the "
             "formula would end there; try another order or next_power"
+        )
+
+
+def _check_phase(bracket: Formula) -> None:
+    """The root is the principal one, so it jumps where a complex bracket turns negative."""
+    if bracket.parameters or not any(step.value.has(sympy.I) for step in bracket.steps):
+        return
+    way = complex(bracket.about.at_base(S.Zero)) + float(bracket.about.base.diff()) * _WAY
+    phases = np.angle(Evaluator(bracket, [bracket.variable]).doubles(way))
+    if (jumps := way[1:][abs(np.diff(phases)) > np.pi]).size:
+        note_doubt(
+            f"the root jumps to another branch near {bracket.variable} = {jumps[0].real:.3g}; "
+            "try a lower order, or ss.pade with the limit"
         )
 
 
@@ -158,7 +187,7 @@ def crossover(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". One with `at` puts a zero
         or singularity there instead (eq. 102).
@@ -187,7 +216,7 @@ def crossover(
     >>> ss.crossover("1 + x + O(x^2)", ss.PowerLaw(1, -1))
     1/sqrt(exp(-2*x) + x**2)
     """
-    series = as_series(series)
+    series = as_series(series, order)
     terms, law = select(series, order, 0, MAX_ORDER), as_power_law(limit, series)
     step = _next_term(terms, next_power)
     gap, builder = step[0] - series.powers[0], Builder(series.about)
@@ -213,6 +242,7 @@ def crossover(
     bracket = builder.define(raised + weight * builder.base() ** gap)
     if law.at is not None:
         _check_first_zero(builder.finish(bracket), series, law.at)
+    _check_phase(builder.finish(bracket))
     formula = terms.around(builder.define(bracket ** (-1 / nu)), builder)
     controls = _controls(terms, law, step, nu, weight, builder)
     return Approximant(

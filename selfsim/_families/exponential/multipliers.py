@@ -16,7 +16,7 @@ from selfsim._formula.composition import combine
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.powers import sign_of
 from selfsim._series.arguments import Scalar, is_sequence
-from selfsim._series.series import SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
 
 KINDS = ("approximant", "fixed-control", "tower", "a-priori")
 
@@ -61,7 +61,7 @@ def multiplier(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order, head, control, s
         As in `exponential`.
     kind
@@ -86,7 +86,7 @@ def multiplier(
     """
     if kind not in KINDS:
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {excerpt(kind)}")
-    series = as_series(series)
+    series = as_series(series, order, head)
     terms = select(series, order, head, MAX_ORDER)
     if kind == "a-priori":
         return Approximant(_a_priori(terms, s), "multiplier", terms.order)

@@ -22,7 +22,8 @@ from selfsim._formula.composition import Operand, as_formula
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.powers import sign_of
 from selfsim._series.arguments import Scalar, is_sequence
-from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.series import Series
 
 MAX_ORDER = 500
 
@@ -78,7 +79,7 @@ def root(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         How many nonzero terms are used after the first; by default all.
     s
@@ -106,7 +107,7 @@ def root(
     >>> ss.root("f(J) = J + 2 L J^2", s=0)  # eq. 71
     J/(1 - 2*L*J)
     """
-    series = as_series(series)
+    series = as_series(series, order, head)
     terms = select(series, order, head, MAX_ORDER)
     nested = is_sequence(s)
     given = [

@@ -25,7 +25,8 @@ from selfsim._numbers.limits import whole_number
 from selfsim._numbers.powers import sign_of
 from selfsim._output.tables import html_table, text_table
 from selfsim._series.arguments import Scalar, is_sequence, to_expr
-from selfsim._series.series import Series, SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.series import Series
 
 DISAGREEMENT = 0.05
 _MAX_ROWS = 10  # for each head: the first order and the last ones
@@ -213,7 +214,7 @@ def stability(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     at
         The point.
     order
@@ -248,7 +249,7 @@ def stability(
     Recommended: head 0, order 3.
     A small multiplier shows local stability only; it does not prove convergence.
     """
-    series = as_series(series)
+    series = as_series(series, order, 1 if head is None else head)
     order = None if order is None else whole_number(order, "order", least=1)
     point = to_expr(exact_number(at, series.variable), "at")
     table = tabulate(series, point, order, [0, 1] if head is None else [head], control, head)

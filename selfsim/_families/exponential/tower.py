@@ -24,7 +24,7 @@ from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._series.arguments import Scalar
-from selfsim._series.series import SeriesLike, as_series
+from selfsim._series.coercion import SeriesLike, as_series
 
 MAX_ORDER = 5_000
 
@@ -92,7 +92,7 @@ def exponential(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     order
         The number of exponentials; by default all terms are used.
     head
@@ -126,7 +126,7 @@ def exponential(
     >>> print(f"{f(1):.4f}")  # the true value is 0.7721
     0.8069
     """
-    series = as_series(series)
+    series = as_series(series, order, head)
     control = tuple(control) if isinstance(control, list) else control
     derivation = Derivation(
         exponential, series, {"head": head, "control": control, "s": s, "nested": nested}
