@@ -12,7 +12,7 @@ from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.consensus import Evidence, Pattern
 from selfsim._analysis.terms import TermShape, terms_at
 from selfsim._families.registry import all_methods
-from selfsim._series.series import as_series
+from selfsim._series.coercion import as_series
 from selfsim._series.uncertainty import relative_errors
 from tests.calibration.generate import problem
 

@@ -173,14 +173,34 @@ def test_shapes(name):
 def test_backends_agree(name):
     f = generic(name)
     points = [0.01, 0.7, 0.4 + 0.3j]
-    if METHODS[name].growth in (1, 2, 3, 4):
-        points.pop()  # off the real axis, mpmath takes minutes over a divergent series
     expected = [complex(f.lambdify("mpmath")(point)) for point in points]
     assert [f(point) for point in points] == pytest.approx(expected, rel=1e-13, abs=0)
-    if len(points) == 3:
-        assert complex(f.expr.subs(x, R(7, 10)).evalf()) == pytest.approx(
-            expected[1], rel=1e-12, abs=0
-        )
+
+
+@every_family
+def test_sympy_evaluates_the_expression(name):
+    f = generic(name)
+    expected = pytest.approx(f(0.7), rel=1e-11, abs=0)
+    assert complex(sympy.N(f.expr.subs(x, R(7, 10)))) == expected
+    assert complex(sympy.lambdify(x, f.expr, "mpmath")(mpmath.mpf(0.7))) == expected
+    if not f.expr.has(sympy.Integral, sympy.LambertW):  # which numpy lacks
+        assert sympy.lambdify(x, f.expr, "numpy")(np.array([0.7]))[0] == expected
+
+
+@every_family
+@pytest.mark.filterwarnings("ignore:the root jumps")
+def test_complex_coefficients(name):
+    """Turning the variable and the function by a phase turns the formula with them."""
+    turn, factor = (3 + 4 * sympy.I) / 5, 2 - sympy.I
+    terms = coefficients_for(name)[: usable_terms(name)]
+    series = ss.Series([sympy.expand(factor * c * turn**n) for n, c in enumerate(terms)])
+    f = built(name, series, factor * AMPLITUDE)
+    if METHODS[name].matches_terms:
+        found = list(map(complex, f.series(f.order + 1).coefficients))
+        assert found == pytest.approx(list(map(complex, series.coefficients))[: f.order + 1])
+    if not METHODS[name].uses_limit:  # the far end lies along the real axis
+        expected = complex(factor) * generic(name)(0.2 * complex(turn))
+        assert f(0.2) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @every_family
