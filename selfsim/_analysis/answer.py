@@ -17,6 +17,7 @@ from selfsim._numbers.decimals import Array
 
 UNRELIABLE = 0.25  # a relative error from which the value says little
 _BRANCH = " It is a radius, on the branch reached straight from the point of expansion."
+_ALIKE = 0.02  # of the error
 _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
 
 
@@ -89,6 +90,15 @@ class Answer(NamedTuple):
             yield f"the terms fit a formula with no real value there, as {exact.obstacle}"
 
 
+def _shortest_like(index: int, points: Array, comparison: Comparison, best: Best) -> int:
+    """Of the methods that agree with this one well within its error, the shortest to print."""
+    errors, runs = best.errors[points], comparison.runs
+    alike = (errors <= (1 + _ALIKE) * errors[:, [index]]).all(axis=0)
+    if runs[index].spare:  # a conjecture is short already
+        return index
+    return min([index, *np.flatnonzero(alike).tolist()], key=lambda n: runs[n].method.length)
+
+
 def answer_of(comparison: Comparison) -> Answer:
     best, x = comparison.best(), comparison.survey.x
     if (hopeless := np.isinf(best.errors.min(axis=1))).any():
@@ -103,6 +113,7 @@ def answer_of(comparison: Comparison) -> Answer:
         )
     parts, errors, rounding = [], np.empty(x.size), np.empty(x.size)
     for index, points in stretches(best, x):
+        index = _shortest_like(index, points, comparison, best)
         parts.append((comparison.runs[index], points))
         errors[points] = best.errors[points, index]
         rounding[points] = comparison.sensitivity(comparison.runs[index], best.evidence.variation)[

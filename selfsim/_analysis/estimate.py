@@ -9,14 +9,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import mpmath
 import numpy as np
 from numpy.typing import ArrayLike
+from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.curves import picture_of
-from selfsim._base import InputError, SelfsimError, collected_doubts, public
+from selfsim._base import InputError, SelfsimError, cached, collected_doubts, public
+from selfsim._kernels.evaluator import Evaluator
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
+from selfsim._output import display
+from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
+from selfsim._output.rounding import fewest_digits, holds_precisely
 from selfsim._output.tables import html_table, text_table
 
 _BAND_PIECES = 3  # so that a pole in one stretch does not bar a method from the others
@@ -31,8 +38,11 @@ class Candidate(NamedTuple):
     chosen: bool
 
 
-def with_error(value: complex, error: float) -> str:
+def with_error(value: Any, error: Any) -> str:
     """A value rounded to the two digits of its error."""
+    if not isinstance(value, float | complex):  # an mpmath number
+        digits = int(mpmath.log10(abs(value) / error + 1)) + 2
+        return f"{mpmath.nstr(value, digits)} +- {mpmath.nstr(error, 2)}"
     if value.imag:
         places = (
             1 - math.floor(math.log10(max(error, 1e-16 * abs(value)))) if error < math.inf else 0
@@ -133,19 +143,88 @@ class Estimate:
         >>> ss.resum([1, -1, 2, -6, 24], at=1).plot().get_ylabel()
         'f(x)'
         """
-        at, value, error = map(np.ravel, (self.at, self.value, self.error))
+        parts = (self.at, self.value, self.error)
+        at, value, error = (np.array(list(map(as_double, np.ravel(part)))) for part in parts)
         if np.iscomplexobj(value):
             raise InputError("a complex estimate has no picture; plot the parts of its approximant")
         picture = picture_of(self.approximant, x, None, reference, self._limit, at)
         picture.band, picture.estimates = self._band(picture.x, picture.main[1]), (at, value, error)
         return draw(picture, ax, file)
 
+    @cached
+    def _rounding(self) -> Rounding | None:
+        at, values, errors = map(np.ravel, (self.at, self.value, self.error))
+
+        def holds(printed: Evaluator) -> bool:
+            if values.dtype == object:
+                return all(
+                    holds_precisely(printed, *row) for row in zip(at, values, errors, strict=True)
+                )
+            allowed = np.maximum(errors / 10, 4 * np.spacing(abs(values)))
+            return bool((abs(printed.doubles(at) - values) <= allowed).all())
+
+        return fewest_digits(self.approximant.formula, holds)
+
+    def _note(self, mark: str) -> str:
+        if self._rounding is None:
+            return ""
+        digits = self._rounding.digits
+        return (
+            f"{mark} rounded to {digits} digits, which keeps the value within a tenth of its error"
+        )
+
+    def latex(self, *, lhs: str | Expr | None = None, width: int | None = None) -> str:
+        r"""The formula with the fewest digits that keep each value within a tenth of its error.
+
+        Short exact constants stay exact. If others were rounded, a comment line says so.
+
+        Parameters
+        ----------
+        lhs
+            A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
+        width
+            The widest line, counted in digits. The default, 68, fills a standard article's page.
+
+        Returns
+        -------
+        str
+            For mathematics mode.
+
+        Examples
+        --------
+        >>> import selfsim as ss
+        >>> print(ss.resum([1, -1, 1, -1, 1], at=1).latex(lhs="S"))
+        S(x) = \frac{1}{1 + x}
+        """
+        formula = display.latex(self.approximant.formula, self._rounding, lhs, width)
+        return f"{self._note('%')}\n{formula}".lstrip()
+
+    def text(self) -> str:
+        """The formula in Python syntax, rounded as `latex` rounds it.
+
+        Returns
+        -------
+        str
+            With "where" lines as needed.
+
+        Examples
+        --------
+        >>> import selfsim as ss
+        >>> print(ss.resum([1, -1, 1, -1, 1], at=1).text())
+        1/(1 + x)
+        """
+        formula = display.text(self.approximant.formula, self._rounding)
+        return f"{formula}\n{self._note('  #')}".rstrip()
+
+    def _latex(self, _: object) -> str:
+        return self.latex()
+
     def _method(self) -> str:
         return "; ".join(candidate.method for candidate in self.candidates if candidate.chosen)
 
     def _summary(self) -> list[str]:
         rows = list(zip(*map(np.ravel, (self.at, self.value, self.error)), strict=True))
-        lines = [f"f({x:.7g}) = {with_error(value, error)}" for x, value, error in rows]
+        lines = [f"f({as_double(x):.7g}) = {with_error(value, error)}" for x, value, error in rows]
         lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
         verdict = "" if self.reliable else "; UNRELIABLE"
         return [
@@ -158,7 +237,7 @@ class Estimate:
         def cell(number: complex, digits: int) -> str:
             return "-" if np.isnan(number) else f"{number:.{digits}g}"
 
-        last = np.ravel(self.at)[-1]
+        last = as_double(np.ravel(self.at)[-1])
         return [
             ["method", "order", f"value at {last:.4g}", "spread", "verdict"],
             *(
@@ -195,5 +274,6 @@ class Estimate:
 
     def _repr_html_(self) -> str:
         summary = html_table([["estimate"], *([line] for line in self._summary())], self.doubts)
-        formula = html_table([["formula"], [f"$\\displaystyle {self.approximant.latex()}$"]])
+        typeset = display.latex(self.approximant.formula, self._rounding)
+        formula = html_table([["formula" + self._note(",")], [f"$\\displaystyle {typeset}$"]])
         return summary + formula + html_table(self._cells())

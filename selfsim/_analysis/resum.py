@@ -15,12 +15,14 @@ from selfsim._analysis.answer import UNRELIABLE, Answer, answer_of, with_formula
 from selfsim._analysis.asked import MethodLike, asked_methods
 from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.consensus import changes_of
+from selfsim._analysis.digits import MOST_DIGITS, MOST_POINTS, with_digits
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.progress import progress
 from selfsim._analysis.survey import Survey
 from selfsim._base import InputError, collected_doubts, note_doubt, public
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.limits import whole_number
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
@@ -52,13 +54,13 @@ def numeric_series(series: Any, limit: Any = None) -> tuple[Series, PowerLaw | N
     return series, law
 
 
-def _points(at: Any, series: Series, law: PowerLaw | None) -> Array:
+def _points(at: Any, series: Series, law: PowerLaw | None, most: int) -> Array:
     x = as_array(at, series.variable)
     if not np.isfinite(x).all():
         raise InputError("at must be finite; for the far end use ss.far_end")
-    if not 0 < x.size <= MAX_POINTS:
+    if not 0 < x.size <= most:
         raise InputError(
-            f"at must hold from 1 to {MAX_POINTS:,} points; evaluate the approximant for more"
+            f"at must hold from 1 to {most:,} points; evaluate the approximant for more"
         )
     given = (*series.coefficients[:50], series.about.base, (law and law.amplitude) or S.One)
     is_complex = x.imag.any() or any(value.has(sympy.I) for value in given)
@@ -120,6 +122,7 @@ def resum(
     limit: LimitLike | None = None,
     *,
     methods: MethodLike | Iterable[MethodLike] | None = None,
+    digits: int | None = None,
 ) -> Estimate:
     r"""The value of a series at `at`, with an error and the formula that gives it.
 
@@ -146,6 +149,9 @@ def resum(
     methods
         Those to choose from: names of families, and your own functions from a series to an
         approximant. "all" stands for the usual ones. These always run, to judge the error.
+    digits
+        How many are wanted, up to 100. The value and error are then mpmath numbers, from as many
+        terms as that takes, up to 200, at up to 10 points.
 
     Returns
     -------
@@ -156,7 +162,7 @@ def resum(
     -----
     SelfsimWarning
         If the error exceeds a quarter of the value, the formula has a pole on the way, no one
-        formula serves all the points, or the terms contradict the limit.
+        formula serves all the points, the terms contradict the limit, or they give too few digits.
 
     Examples
     --------
@@ -170,7 +176,13 @@ def resum(
     """
     with collected_doubts() as doubts, progress() as report, np.errstate(all="ignore"):
         series, law = numeric_series(series, limit)
-        x, (asked, others) = _points(at, series, law), asked_methods(methods, law is not None)
+        wanted = (
+            None if digits is None else whole_number(digits, "digits", least=1, most=MOST_DIGITS)
+        )
+        x, (asked, others) = (
+            _points(at, series, law, MOST_POINTS if wanted else MAX_POINTS),
+            asked_methods(methods, law is not None),
+        )
         compare = partial(
             Comparison, x=x.ravel(), law=law, asked=asked, others=others, report=report
         )
@@ -192,11 +204,13 @@ def resum(
     if not reliable:
         place = f"{series.variable} = {x.flat[worst]:.7g}"
         doubts.append(f"the result is unreliable at {place}. {explanation.rstrip('.')}")
-    for doubt in doubts:
-        note_doubt(doubt)
     used, spare = answer.comparison.series, answer.conjecture.spare if answer.conjecture else 0
-    return Estimate(
+    estimate = Estimate(
         shaped(x.ravel() if x.imag.any() else x.real.ravel()), shaped(values), shaped(errors), f,
         candidates, len(used), bool(reliable), tuple(doubts), partial(resum, used, limit=law), law,
         explanation, spare,
     )  # fmt: skip
+    estimate = with_digits(estimate, series, at, answer, wanted) if wanted else estimate
+    for doubt in estimate.doubts:
+        note_doubt(doubt)
+    return estimate

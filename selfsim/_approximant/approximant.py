@@ -30,11 +30,13 @@ from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.substitution import Substituted, substitute
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import Kernel, bind, exact_number, kernel_of, precise_value
-from selfsim._numbers.decimals import Array
+from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.limits import MAX_EVALF_DIGITS, MAX_EXPANSION_TERMS, whole_number
 from selfsim._numbers.symbols import Name
 from selfsim._output import display
+from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
+from selfsim._output.rounding import checked_rounding
 from selfsim._series.arguments import Scalar, Values, to_interval
 from selfsim._series.assignments import assignments, derivatives, find_symbol, new_variable, resolve
 from selfsim._series.point import ExpansionPoint
@@ -88,18 +90,29 @@ class Approximant(Composable):
         """
         return fold(self.formula)
 
-    def latex(self, *, digits: int | None = None) -> str:
+    def latex(
+        self, *, digits: int | None = None, lhs: str | Expr | None = None, width: int | None = None
+    ) -> str:
         r"""The formula in LaTeX, with "where" lines (an amsmath `aligned` block) as needed.
 
         Parameters
         ----------
         digits
             Writes long fractions and other constants as decimals of this length.
+        lhs
+            A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
+        width
+            The widest line, counted in digits. The default, 68, fills a standard article's page.
 
         Returns
         -------
         str
             For mathematics mode.
+
+        Warns
+        -----
+        SelfsimWarning
+            Where the rounding to `digits` moves the value noticeably.
 
         Examples
         --------
@@ -107,7 +120,19 @@ class Approximant(Composable):
         >>> print(ss.exponential("1 - 3/4 g + 105/32 g^2").latex())
         \exp\left(-\frac{3}{4} g \exp\left(-\frac{35}{8} g\right)\right)
         """
-        return display.latex(self.formula, digits)
+        return display.latex(self.formula, self.rounding(digits), lhs, width)
+
+    def rounding(self, digits: int | None) -> Rounding | None:
+        """Checked where the series' first terms are of one size.
+
+        :meta private:
+        """
+        scale, series = 1.0, self.derivation and self.derivation.series
+        if digits and series and len(series) > 1 and not series.parameters:
+            (a, b), (p, q) = series.coefficients[:2], series.powers[:2]
+            decades = (log_size(a) - log_size(b)) / (complex(q - p).real or 1)
+            scale = 10 ** min(max(decades, -100), 100)
+        return checked_rounding(self.formula, digits, scale)
 
     def code(self, language: str, *, name: str = "f") -> str:
         """A self-contained function in "python" (numpy), "c", "fortran" or "mathematica".

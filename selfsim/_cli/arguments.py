@@ -35,6 +35,8 @@ def _add_series(command: argparse.ArgumentParser, *, point_required: bool) -> No
     )  # fmt: skip
     command.add_argument("--format", choices=_FORMATS, default="text", help="what to print")
     command.add_argument("--name", default="f", help="of an exported function")
+    command.add_argument("--lhs", metavar="NAME", help="a left-hand side for the LaTeX")
+    command.add_argument("--width", type=int, metavar="N", help="of the LaTeX's lines, in digits")
     command.add_argument("--plot", metavar="FILE", help="draw a picture: png, svg or pdf")
     command.add_argument(
         "--reference", metavar="FILE", help="a table of x and f(x) for the picture"
@@ -117,6 +119,7 @@ def _parser() -> _Parser:
     command.add_argument(
         "--limit", metavar="K*x^p", help="the law at the far end (?*x^p if K is unknown)"
     )
+    command.add_argument("--digits", type=int, metavar="D", help="how many digits are wanted")
     command.add_argument(
         "--methods", action="extend", nargs="+", metavar="NAME",
         help=f"choose only among these: {', '.join(FAMILIES)}",

@@ -22,7 +22,7 @@ from selfsim._cli.inputs import (
     with_settings,
 )
 from selfsim._cli.methods import call_method, control_of
-from selfsim._cli.output import formula_fields, json_number, json_text, value_text
+from selfsim._cli.output import formula_fields, json_number, json_text, page_of, value_text
 from selfsim._controls.record import Control
 from selfsim._controls.rules import ThroughOrder
 from selfsim._families.exponential.log_periodic import has_ties
@@ -93,16 +93,18 @@ def _control_at(control: Control, point: Expr) -> Any:
     return Approximant(control.solution, "control", 0).evalf(point)
 
 
-def _text(series: Series, f: Approximant, points: list[_Point], digits: int | None) -> str:
+def _text(
+    series: Series, f: Approximant, points: list[_Point], digits: int | None, **page: Any
+) -> str:
     lines = [
         f"series: {series}",
         f"method: {f.method}, order {f.order}",
         "",
-        f"f({f.variable}) = {display.text(f.formula, digits)}",
+        f"f({f.variable}) = {display.text(f.formula, f.rounding(digits))}",
         *(f"\ncontrol: {control}" for control in f.controls),
         "",
         "LaTeX:",
-        f.latex(digits=digits),
+        f.latex(digits=digits, **page),
     ]
     for point in points:
         if point.table is not None:
@@ -162,5 +164,7 @@ def run(arguments: argparse.Namespace) -> str:
     if code is not None:
         return code.rstrip()
     if arguments.format == "latex":
-        return f.latex(digits=digits)
-    return (_json if arguments.format == "json" else _text)(series, f, points, digits)
+        return f.latex(digits=digits, **page_of(arguments))
+    if arguments.format == "json":
+        return _json(series, f, points, digits)
+    return _text(series, f, points, digits, **page_of(arguments))

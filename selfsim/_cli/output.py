@@ -1,5 +1,6 @@
 """Numbers as the commands print them."""
 
+import argparse
 import json
 import math
 from typing import Any
@@ -41,3 +42,8 @@ def formula_fields(series: Series, f: Approximant, digits: int | None = None) ->
         "expression": display.one_line(f.formula),
         "latex": f.latex(digits=digits),
     }
+
+
+def page_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options of the LaTeX."""
+    return {"lhs": arguments.lhs, "width": arguments.width}

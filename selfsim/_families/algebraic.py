@@ -154,4 +154,4 @@ def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
     return Approximant(steps.formula(fit), "algebraic", fit.order, (), derivation)
 
 
-register(Family("algebraic", algebraic, [Method("algebraic", algebraic, _fit)], 40))
+register(Family("algebraic", algebraic, [Method("algebraic", algebraic, _fit, length=2.0)], 40))

@@ -265,7 +265,9 @@ def under_borel(inner: Method, order: int = 1) -> Method:
         partial(borel, inner=inner.build, borel_order=order),
         partial(_fit, inner.fit, order),
     )
-    return replace(inner, name=name, build=build, fit=fit, in_far_end=False, growth=order)
+    return replace(
+        inner, name=name, build=build, fit=fit, in_far_end=False, growth=order, length=1.8
+    )
 
 
 _METHODS = [*map(under_borel, (FACTOR_EXPONENTIAL, PADE, FACTOR_TO_LIMIT)), under_borel(PADE, 2)]

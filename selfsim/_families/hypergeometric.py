@@ -248,7 +248,14 @@ def _method(growth: int, more: int = 0) -> Method:
     fit = partial(after_head, partial(_fit, growth=growth), partial(uneven_start, more=more))
     usual = 0 <= growth < 3  # other growths do not repay their time in resum
     return Method(
-        name, build, fit, reads_zeros=False, growth=growth, in_resum=usual, in_far_end=not more
+        name,
+        build,
+        fit,
+        reads_zeros=False,
+        growth=growth,
+        in_resum=usual,
+        in_far_end=not more,
+        length=1.6,
     )
 
 

@@ -134,7 +134,7 @@ def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> R
 def _method(variant: str) -> Method:
     build, fit = partial(levin, variant=variant), partial(_fit, variant=variant)
     compared = variant in ("t", "u", "weniger-d")  # the other variants add little to these
-    return Method(_name(variant), build, fit, reads_zeros=False, in_resum=compared)
+    return Method(_name(variant), build, fit, reads_zeros=False, in_resum=compared, length=2.0)
 
 
 _FLAGS = {"variant": {"help": "t, u, v, d, or weniger-t and so on"}}

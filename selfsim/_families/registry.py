@@ -26,6 +26,7 @@ class Method:
     most_terms: int | None = None  # with more, it earns its place in resum only on no grid
     in_far_end: bool = False
     growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
+    length: float = 1.0  # of its printed formula, relative to Pade's from the same terms
 
     def built(self, series: Series, limit: PowerLaw | None) -> Approximant:
         return self.build(series, **({"limit": limit} if self.uses_limit else {}))

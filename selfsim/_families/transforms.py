@@ -140,13 +140,16 @@ def from_fit(name: str, fit: Any) -> Method:
 
 def after_first_term(method: Method) -> Method:
     """Where that term is a constant, this does not depend on it."""
-    return from_fit(f"{method.name}, head", partial(after_head, method.fit, lambda _: 1))
+    derived = from_fit(f"{method.name}, head", partial(after_head, method.fit, lambda _: 1))
+    return replace(derived, length=method.length)
 
 
 def of_reciprocal(method: Method) -> Method:
     """Thermal functions such as x/sinh(x) are simple in this form."""
     derived = from_fit(f"{method.name}, of 1/f", partial(_of_reciprocal, method.fit))
-    return replace(derived, reads_zeros=method.reads_zeros, growth=method.growth)
+    return replace(
+        derived, reads_zeros=method.reads_zeros, growth=method.growth, length=method.length
+    )
 
 
 def split_head(

@@ -68,3 +68,19 @@ def fold(formula: Formula) -> Expr:
         is_large = depths[symbol] >= _TIDY_DEPTH or any(s in large for s in value.free_symbols)
         (large if is_large else small)[symbol] = tree
     return large[last] if last in large else small[last]
+
+
+def with_names(expr: Expr, names: Mapping[Expr, Expr]) -> Expr:
+    """As xreplace, but sums and products stay as they were arranged."""
+    if expr in names or expr.is_Atom or not expr.args:
+        return names.get(expr, expr)
+    parts = [with_names(part, names) for part in expr.args]
+    if all(new is old for new, old in zip(parts, expr.args, strict=True)):
+        return expr
+    arranged = (
+        expr.is_Mul
+        or expr.is_Add
+        or expr.is_Equality
+        or isinstance(expr, sympy.exp | sympy.Abs | sympy.Pow)
+    )
+    return expr.func(*parts, evaluate=False) if arranged else expr.func(*parts)

@@ -17,7 +17,7 @@ from selfsim._kernels.diagnosis import explain
 from selfsim._kernels.evaluator import Evaluator, Remarks
 from selfsim._kernels.scalar import scalar_function
 from selfsim._kernels.short import short_array_function
-from selfsim._numbers.contexts import own_context
+from selfsim._numbers.contexts import own_context, users_number
 from selfsim._numbers.decimals import Array, exact
 from selfsim._series.arguments import is_sequence, to_expr
 
@@ -101,8 +101,7 @@ def precise_value(evaluator: Evaluator, values: Sequence[Any], bits: int) -> Any
         note_doubt(remarks.doubts[0])
     context = own_context()
     with context.workprec(bits + 4):
-        value = +value
-    return mpmath.mp.make_mpc(value._mpc_) if value.imag else mpmath.mp.make_mpf(value.real._mpf_)
+        return users_number(+value)
 
 
 @warns_once

@@ -21,3 +21,8 @@ def decimals(digits: int) -> Any:
     traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
     context = decimal.Context(digits, "ROUND_HALF_EVEN", -(10**9), 10**9, clamp=0, traps=traps)
     return decimal.localcontext(context)
+
+
+def users_number(value: Any) -> Any:
+    """A number of the private context as an ordinary mpmath one, with all its digits."""
+    return mpmath.mp.make_mpc(value._mpc_) if value.imag else mpmath.mp.make_mpf(value.real._mpf_)

@@ -14,6 +14,14 @@ _MATHEMATICS = """
     exp log log1p sqrt cbrt pow fabs abs sign sin cos tan asin acos atan atan2 sinh cosh tanh asinh
     acosh atanh erf erfc gamma tgamma lgamma
 """
+# A compiler calls its own function of such a name, also with c before it or f or l after it.
+_C_LIBRARY = """
+    exp2 exp10 expm1 log2 log10 logb ilogb hypot fmod fmax fmin fdim fma frexp ldexp modf trunc rint
+    lrint llrint lround llround nearbyint remainder remquo copysign nextafter nexttoward scalb
+    scalbn scalbln significand drem finite sincos pow10 real imag arg conj proj round floor ceil nan
+    j0 j1 jn y0 y1 yn isnan isinf signbit labs llabs ffs printf puts scanf malloc calloc abort
+    strlen memcpy
+"""
 _C = """
     auto break case char const continue default do double else enum extern float for goto if inline
     int long register restrict return short signed sizeof static struct switch typedef union
@@ -21,10 +29,11 @@ _C = """
     INFINITY NULL DOMAIN SING OVERFLOW UNDERFLOW HUGE_VAL math_errhandling y0 y1 yn j0 j1 jn isnan
     isinf isfinite signbit nan round floor ceil div time index exit free rand
 """
+_PYTHON = "numpy math abs range float complex len min max"
 _FORTRAN = """
     real integer complex function subroutine end do if then else result contains use implicit none
     pure double precision module program call return max min merge dble dsign huge ieee_value
-    ieee_quiet_nan ieee_arithmetic in intent exit pi
+    ieee_quiet_nan ieee_arithmetic in intent exit pi cmplx aimag kind size count reshape cycle
 """
 
 
@@ -40,13 +49,18 @@ def _among(words: str) -> Callable[[str], bool]:
     return set(words.split()).__contains__
 
 
+def _is_reserved_in_c(name: str) -> bool:
+    library = "|".join((_MATHEMATICS + _C_LIBRARY).split())
+    return name in _C.split() or re.fullmatch(f"c?(?:{library})[fl]?", name) is not None
+
+
 NAMINGS = {
     "python": Naming(
         r"[A-Za-z]\w*",
-        lambda n: keyword.iskeyword(n) or n in ("numpy", "abs", "range", "float", "complex"),
+        lambda n: keyword.iskeyword(n) or n in _PYTHON.split(),
         "_",
     ),
-    "c": Naming(r"(?!M_|FP_|MATH_)[A-Za-z]\w*", _among(_C + _MATHEMATICS), "_"),
+    "c": Naming(r"(?!M_|FP_|MATH_)[A-Za-z]\w*", _is_reserved_in_c, "_"),
     "fortran": Naming(r"[A-Za-z]\w{0,39}", _among(_FORTRAN + _MATHEMATICS), "_", str.lower),
     # Every built-in name starts with a capital; of the single letters, only these are taken.
     "mathematica": Naming(

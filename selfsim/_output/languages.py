@@ -12,9 +12,12 @@ from sympy.printing.fortran import FCodePrinter
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.numpy import NumPyPrinter
 
-from selfsim._series.notation import decimal_text
+from selfsim._series.notation import TextPrinter, decimal_text
 
 _SETTINGS = {"order": "none", "strict": True}
+
+
+TYPES = {"c": ("double", "double complex"), "fortran": ("double precision", "complex(kind(1d0))")}
 
 
 class Helper(sympy.Function):
@@ -26,6 +29,7 @@ class Routine(NamedTuple):
     arguments: Sequence[str]
     assignments: Sequence[tuple[str, str]]
     result: str
+    is_complex: bool
 
 
 class _Doubles:
@@ -45,18 +49,38 @@ class _Doubles:
 
 
 class _Python(_Doubles, NumPyPrinter):
+    def _by_math(self, call: Expr) -> str:
+        """numpy lacks these."""
+        name, shift = {"factorial": ("gamma", 1)}.get(call.func.__name__, (call.func.__name__, 0))
+        return f"numpy.vectorize(math.{name}, otypes=[float])({self._print(call.args[0] + shift)})"
+
+    _print_gamma = _print_factorial = _print_erf = _print_erfc = _by_math
+
     def _print_ImaginaryUnit(self, _: Expr) -> str:
         return "1j"
 
 
 class _C(_Doubles, C99CodePrinter):
-    pass
+    def _print_ImaginaryUnit(self, _: Expr) -> str:
+        return "I"
+
+    def _print_factorial(self, call: Expr) -> str:
+        return f"tgamma({self._print(call.args[0] + 1)})"
 
 
 class _Fortran(_Doubles, FCodePrinter):
     def _literal(self, value: float) -> str:
         text = repr(value)
         return text.replace("e", "d") if "e" in text else text + "d0"
+
+    def _print_ImaginaryUnit(self, _: Expr) -> str:
+        return "(0d0, 1d0)"
+
+    def _print_Mul(self, product: Expr) -> str:
+        return super(FCodePrinter, self)._print_Mul(product)
+
+    def _print_factorial(self, call: Expr) -> str:
+        return f"gamma({self._print(call.args[0] + 1.0)})"
 
     def _print_Pow(self, power: Expr) -> str:
         if power.exp == sympy.S.Half:
@@ -75,6 +99,14 @@ class _Fortran(_Doubles, FCodePrinter):
 
 
 class _Mathematica(MCodePrinter):
+    def _print_Rational(self, number: Expr) -> str:
+        return TextPrinter().doprint(number)  # str refuses over 4,300 digits
+
+    _print_Integer = _print_Rational
+
+    def _print_Symbol(self, symbol: Expr) -> str:
+        return symbol.name
+
     def _print_Float(self, number: Expr) -> str:
         return decimal_text(number, None).replace("e+", "*^").replace("e", "*^")
 
@@ -92,22 +124,25 @@ def printer(language: str) -> Any:
     return {"python": _Python, "c": _C, "mathematica": _Mathematica}[language](_SETTINGS)
 
 
-def _python(routine: Routine, _: Sequence[str], dtype: str) -> str:
-    names = ", ".join(routine.arguments)
-    arrays = ", ".join(f"numpy.asarray({name}) * {dtype}" for name in routine.arguments)
-    lines = [f"{names}, = numpy.broadcast_arrays({arrays})"]
+def _python(routine: Routine, helpers: Sequence[str]) -> str:
+    """Helpers are inner functions, which numba compiles along with it."""
+    one = "(1 + 0j)" if routine.is_complex else "1.0"
+    lines = [*(f"{helper}\n" for helper in helpers)]
+    lines += [f"{name} = numpy.asarray({name}) * {one}" for name in routine.arguments]
     lines += [f"{name} = {value}" for name, value in routine.assignments]
-    lines.append(f"return {routine.result} + numpy.zeros_like({routine.arguments[0]})")
-    return f"def {routine.name}({names}):\n" + textwrap.indent("\n".join(lines), "    ")
+    shape = "".join(f" + numpy.zeros_like({name})" for name in routine.arguments)
+    body = textwrap.indent("\n".join([*lines, f"return {routine.result}{shape}"]), "    ")
+    return f"def {routine.name}({', '.join(routine.arguments)}):\n{body}"
 
 
-def _c(routine: Routine, helpers: Sequence[str], _: str) -> str:
-    arguments = ", ".join(f"double {name}" for name in routine.arguments)
-    lines = [f"const double {name} = {value};" for name, value in routine.assignments]
+def _c(routine: Routine, helpers: Sequence[str]) -> str:
+    kind = TYPES["c"][routine.is_complex]
+    arguments = ", ".join(f"{kind} {name}" for name in routine.arguments)
+    lines = [f"const {kind} {name} = {value};" for name, value in routine.assignments]
     body = "\n".join([*lines, f"return {routine.result};"])
     unused = [f"(void){a};\n" for a in routine.arguments if not re.search(rf"\b{a}\b", body)]
     body = textwrap.indent("".join(unused) + body, "    ")
-    return f"double {routine.name}({arguments})\n{{\n{body}\n}}"
+    return "\n\n".join([*helpers, f"{kind} {routine.name}({arguments})\n{{\n{body}\n}}"])
 
 
 def _continued(line: str) -> str:
@@ -116,21 +151,23 @@ def _continued(line: str) -> str:
     return "&\n        &".join(pieces)
 
 
-def _fortran(routine: Routine, helpers: Sequence[str], _: str) -> str:
-    arguments = ", ".join(routine.arguments)
-    lines = [f"double precision, intent(in) :: {arguments}"]
-    lines += [f"double precision :: {name}" for name, _ in routine.assignments]
+def _fortran(routine: Routine, helpers: Sequence[str]) -> str:
+    arguments, kind = ", ".join(routine.arguments), TYPES["fortran"][routine.is_complex]
+    lines = [f"{kind}, intent(in) :: {arguments}"]
+    lines += [f"{kind} :: {name}" for name, _ in routine.assignments]
     lines += [
         f"{name} = {value}"
         for name, value in (*routine.assignments, (routine.name, routine.result))
     ]
     body = textwrap.indent("\n".join(["implicit none", *map(_continued, lines)]), "    ")
     inner = "\ncontains\n" + textwrap.indent("\n\n".join(helpers), "    ") if helpers else ""
-    head = _continued(f"pure double precision function {routine.name}({arguments})")
+    head = _continued(f"pure {kind} function {routine.name}({arguments})")
     return f"{head}\n{body}{inner}\nend function {routine.name}"
 
 
-def _mathematica(routine: Routine, _: Sequence[str], __: str) -> str:
+def _mathematica(routine: Routine, helpers: Sequence[str]) -> str:
+    if helpers:
+        return "\n\n".join([*helpers, _mathematica(routine, [])])
     patterns = ", ".join(f"{name}_" for name in routine.arguments)
     if not routine.assignments:
         return f"{routine.name}[{patterns}] := {routine.result}"
@@ -140,4 +177,11 @@ def _mathematica(routine: Routine, _: Sequence[str], __: str) -> str:
 
 
 DEFINE = {"python": _python, "c": _c, "fortran": _fortran, "mathematica": _mathematica}
-PREAMBLE = {"python": "import numpy", "c": "#include <math.h>"}
+
+
+def with_preamble(source: str, language: str) -> str:
+    if language == "python":
+        return "import math\n\n" * ("(math." in source) + f"import numpy\n\n\n{source}"
+    if language == "c":  # tgmath.h makes exp and pow take complex numbers too
+        return f"#include <{'tgmath' if 'double complex' in source else 'math'}.h>\n\n{source}"
+    return source

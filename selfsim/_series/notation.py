@@ -1,7 +1,7 @@
 """One small sympy expression as text or LaTeX, with its terms in the order of the series."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -51,7 +51,9 @@ def decimal_text(number: sympy.Float, digits: int | None) -> str:
     """A Float to so many digits; with None, to as many as give the same Float back."""
     held = libmp.prec_to_dps(number._prec)
     if digits is not None:
-        return libmp.to_str(number._mpf_, min(digits, held + 2), min_fixed=-5)
+        return libmp.to_str(
+            number._mpf_, min(digits, held + 2), min_fixed=-5, max_fixed=max(digits, 5)
+        )
     if typed_decimal(number) is not None:
         return libmp.to_str(number._mpf_, held, min_fixed=-5)
     if number._prec == 53 and 1e-300 < abs(number) < 1e300:
@@ -87,7 +89,13 @@ class _SeriesOrder:
 
     def ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
         if self.variable is None or not expr.has_free(self.variable):
-            return list(expr.args) if expr.has(sympy.exp) else expr.as_ordered_terms()
+            if expr.has(sympy.exp):
+                return list(expr.args)
+            terms = expr.as_ordered_terms()  # those with constants such as zeta(3) go last
+            return sorted(
+                terms,
+                key=lambda t: bool(expr.free_symbols) and t.has(sympy.zeta, sympy.NumberSymbol),
+            )
         if len(expr.args) == 2 and expr.args[0].is_negative and expr.args[1] == self.variable:
             return [self.variable, expr.args[0]]
         return sorted(expr.args, key=lambda term: (self._degree(term), not _is_algebraic(term)))
@@ -98,6 +106,8 @@ class _SeriesOrder:
         base = factor.base if factor.is_Pow else factor
         if base.is_Number or base.is_NumberSymbol or base is sympy.I:
             return 0
+        if isinstance(base, sympy.hyper | sympy.Integral):
+            return 6
         if base == self.variable:
             return 3
         if isinstance(base, sympy.Dummy):
@@ -121,6 +131,8 @@ class _SeriesOrder:
             fractional = (
                 factor.is_Pow and factor.base == self.variable and not factor.exp.is_Integer
             )
+            # A long product of powers stays in a row, where a line can break.
+            fractional |= factor.is_Pow and factor.exp.is_Float and len(factors) > 3
             if factor.is_Pow and factor.exp.is_Number and factor.exp < 0 and not fractional:
                 inverse = sympy.Pow(factor.base, -factor.exp, evaluate=False)
                 below.append(factor.base if factor.exp == -1 else inverse)
@@ -214,6 +226,16 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
     def _print_LambertW(self, function: Expr, exp: str | None = None) -> str:
         return rf"W_0\left({self._print(function.args[0])}\right)"
 
+    def _print_hyper(self, call: Expr, exp: str | None = None) -> str:
+        def listed(side: Sequence[Expr]) -> str:
+            texts = list(map(self._print, side))
+            is_run = len(side) > 3 and all(v.is_Dummy and v.name[0] in "pq" for v in side)
+            return ", ".join([texts[0], r"\dots", texts[-1]] if is_run else texts) or "-"
+
+        sides = map(listed, (call.ap, call.bq))
+        inside = "; ".join([*sides, self._print(call.argument)])
+        return rf"{{}}_{{{len(call.ap)}}}F_{{{len(call.bq)}}}\left({inside}\right)"
+
     def _print_Add(self, total: Expr, order: Any = None) -> str:
         return self.sum_of(self.ordered_terms(total))
 
@@ -243,22 +265,25 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
         for factor in factors:
             part = self._print(factor)
             part = rf"\left({part}\right)" if factor.is_Add or part.startswith("-") else part
-            text += (r" \cdot " if part[0].isdigit() else " ") * bool(text) + part
+            text += (
+                r" \cdot " if part[0].isdigit() else r" \, " if part[:2] == "{}" else " "
+            ) * bool(text) + part
         return text
 
     def _print_Mul(self, product: Expr) -> str:
         number, above, below = self.split(product)
         size = abs(number)
         if not below:
-            body = self._row([size, *above] if size != 1 else above, alone=False)
+            body = self._row(above if self._print(size) == "1" else [size, *above], alone=False)
         else:
             # Only a divisor that holds a sum in x pulls the factors in x into the fraction.
             whole = any(self._rank(factor) >= 4 for factor in below)
             after = [f for f in above if self._rank(f) >= (6 if whole else 3)]
             top = [factor for factor in above if factor not in after]
             p, q = (size.p, size.q) if size.is_Rational else (size, 1)
-            top = [sympy.S(p), *top] if p != 1 or not top else top
+            top = [sympy.S(p), *top] if self._print(p) != "1" or not top else top
             below = [sympy.S(q), *below] if q != 1 else below
             body = rf"\frac{{{self._row(top, alone=True)}}}{{{self._row(below, alone=True)}}}"
-            body += " " * bool(after) + self._row(after, alone=False)
+            rest = self._row(after, alone=False)
+            body += (r" \, " if rest[:2] == "{}" else " " * bool(after)) + rest
         return "-" * bool(number < 0) + body

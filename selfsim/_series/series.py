@@ -732,8 +732,15 @@ class Series(Operators):
     def __repr__(self) -> str:
         return f"Series({str(self)!r}, variable={self.variable.name!r})"
 
-    def latex(self) -> str:
-        r"""The series in LaTeX.
+    def latex(self, *, lhs: str | Expr | None = None, width: int | None = None) -> str:
+        r"""The series in LaTeX; a long one as an amsmath `aligned` block.
+
+        Parameters
+        ----------
+        lhs
+            A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
+        width
+            The widest line, counted in digits. The default, 68, fills a standard article's page.
 
         Returns
         -------
@@ -745,7 +752,7 @@ class Series(Operators):
         >>> print(Series([1, "-3/4"]).latex())
         1 - \frac{3}{4} x + \dots
         """
-        return as_latex(self)
+        return as_latex(self, lhs, width)
 
     def _latex(self, _: object) -> str:
         return self.latex()

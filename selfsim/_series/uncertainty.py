@@ -43,7 +43,9 @@ def relative_errors(series: Series) -> list[float]:
     ]
 
 
-def perturbations_that_matter(series: Series) -> list[dict[Expr, Expr]]:
+def perturbations_that_matter(
+    series: Series, invisible: float = _INVISIBLE
+) -> list[dict[Expr, Expr]]:
     """The same, but the mere rounding of doubles in two trials, and none that no double shows."""
     sizes = dict(zip(series.powers, map(exact, series.coefficients), strict=True))
     large, slight = [], list[tuple[Expr, Expr]]()
@@ -51,7 +53,7 @@ def perturbations_that_matter(series: Series) -> list[dict[Expr, Expr]]:
         share = max((abs(c / sizes[p]) if p in sizes else 1 for p, c in change.items()), default=0)
         if share > _SLIGHT:
             large.append(change)
-        elif share > _INVISIBLE:
+        elif share > invisible:
             slight += change.items()
     # These signs neither agree nor alternate, which would hardly disturb a fit.
     trials = ({p: c * (-1) ** ((n + k) // 2) for n, (p, c) in enumerate(slight)} for k in (0, 1))

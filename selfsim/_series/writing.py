@@ -9,16 +9,28 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, S
 
 from selfsim._base import InputError
 from selfsim._numbers.powers import compare_powers
 from selfsim._reading.terms import NotPowers, find_variable
 from selfsim._reading.text.arithmetic import plain
+from selfsim._series.collected import collected
+from selfsim._series.lines import (
+    aligned,
+    checked_width,
+    digit_groups,
+    filled_lines,
+    left_side,
+    signed,
+    typeset_width,
+)
 from selfsim._series.notation import PaperPrinter, TextPrinter, decimal_text
 
 if TYPE_CHECKING:
     from selfsim._series.series import Series
+
+_BREAK = "\0"
 
 
 def as_terms(series: Series) -> Iterator[Expr]:
@@ -30,7 +42,8 @@ def as_terms(series: Series) -> Iterator[Expr]:
         )
 
 
-def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: str) -> str:
+def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: str) -> list[str]:
+    """The terms and the tail, each with its own sign."""
     terms = list(map(show, as_terms(series)))
     base, end = series.about.base, series.truncation
     if base.is_Add:  # sympy drops the brackets of 1*(x - 1)
@@ -44,8 +57,7 @@ def _written(series: Series, show: Callable[[Expr], str], bracket: str, dots: st
             above = base ** (end.power + 1)
             terms.insert(0, "0" if above == 1 else show(sympy.Mul(0, above, evaluate=False)))
         terms.append(dots)
-    signed = (f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms[1:])
-    return terms[0] + "".join(signed)
+    return terms
 
 
 def _shows_its_variable(series: Series) -> bool:
@@ -58,14 +70,46 @@ def _shows_its_variable(series: Series) -> bool:
 
 
 def as_text(series: Series) -> str:
-    text = _written(series, TextPrinter(series.variable).doprint, "(%s)", "...")
+    text = "".join(signed(_written(series, TextPrinter(series.variable).doprint, "(%s)", "...")))
     if any(symbol.name == "e" for symbol in (series.variable, *series.parameters)):
         text = re.sub(r"(?<=[0-9])e(?=[-+])", "E", text)  # so that 1e-5/e reads back
     return text if _shows_its_variable(series) else f"f({series.variable}) = {text}"
 
 
-def as_latex(series: Series) -> str:
-    return _written(series, PaperPrinter(series.variable).doprint, r"\left(%s\right)", r"\dots")
+def _breakable(term: Expr, printer: PaperPrinter, room: float) -> str:
+    """With a mark at each place where a line may end, within a term too wide for one."""
+    text = printer.doprint(term)
+    if typeset_width(text) <= room:
+        return text
+    if term.is_Number:
+        return _BREAK.join(digit_groups(text, room))
+    if term.is_Add:
+        return _BREAK.join(
+            signed([_breakable(t, printer, room) for t in printer.ordered_terms(term)])
+        )
+    if not term.is_Mul:
+        return text
+    size, above, below = printer.split(term)
+    wide = max(above, key=lambda factor: typeset_width(printer.doprint(factor)), default=S.One)
+    if not wide.is_Add or typeset_width(printer.doprint(size)) > room / 2:
+        wide, size = abs(size), sympy.sign(size)
+    rest = size * sympy.Mul(*(f for f in above if f is not wide)) / sympy.Mul(*below)
+    before = {1: "", -1: "-"}.get(rest, printer.doprint(rest) + " ")
+    return rf"{before}\bigl({_BREAK}{_breakable(wide, printer, room - 4)}\bigr)"
+
+
+def as_latex(series: Series, lhs: Any, width: Any) -> str:
+    printer, opening, limit = (
+        PaperPrinter(series.variable),
+        left_side(lhs, series.variable),
+        checked_width(width),
+    )
+
+    def show(term: Expr) -> str:
+        return _breakable(collected(term, series.variable), printer, limit - 7)
+
+    terms = signed(_written(series, show, r"\left(%s\right)", r"\dots"))
+    return aligned([filled_lines(opening, _BREAK.join(terms).split(_BREAK), limit)])
 
 
 def as_printed(coefficient: Expr) -> Expr:

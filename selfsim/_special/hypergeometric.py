@@ -20,7 +20,7 @@ from selfsim._base import InputError, cached
 from selfsim._formula.formula import Builder
 from selfsim._formula.special_function import SpecialFunction
 from selfsim._kernels import precise
-from selfsim._numbers.complexes import Complex
+from selfsim._numbers.complexes import Complex, to_decimal
 from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import Array, as_decimal, exact, quotient
 from selfsim._numbers.exact_roots import HELD_DIGITS, fractions, roots_of
@@ -28,6 +28,7 @@ from selfsim._numbers.fields import to_sympy
 from selfsim._numbers.polynomials import Ratio, value_at
 from selfsim._numbers.written import from_typed
 from selfsim._series.expansion import Expansion
+from selfsim._special.chebyshev_code import HalfTable, half_table
 from selfsim._special.continuation import Continuation, Paths
 
 _MAX_STEPS = 800
@@ -204,6 +205,33 @@ class Hypergeometric(SpecialFunction):
         first = builder.define(quotient(self.top[0], self.bottom[0]), digits=self.digits)
         return first * builder.define(shifted(*call.args))
 
+    @cached
+    def table(self) -> tuple[HalfTable, HalfTable]:
+        """For export: below 0, and above."""
+        return self._half_table(-1), self._half_table(1)
+
+    def _half_table(self, sign: int) -> HalfTable:
+        excess, limit = (
+            len(self.top) - len(self.bottom),
+            sign * complex(self.top[-1] / self.bottom[-1]),
+        )
+        first = abs(complex(self.top[0] / self.bottom[0])) or 1.0
+        ends = self._paths.is_real and self._paths.along(sign, _DOUBLE).ends
+        blocked = excess >= 0 and limit.real > 0 and not limit.imag and not ends
+        if blocked and excess:
+            return HalfTable(1.0, [])
+        scale = -1 / limit.real if blocked else 1 / max(abs(limit), first)
+        return half_table(lambda t: self._continued(sign * t), scale)
+
+    def _continued(self, t: Array) -> Array:
+        """Without the far points, at which mpmath would take seconds."""
+        if not self.is_complex:
+            with np.errstate(all="ignore"):
+                return self._on_half_axis(int(np.sign(t[0])), abs(t))
+        found = self._paths.checked(to_decimal(t[abs(t).argmax()].item()), _DOUBLE)
+        values = (found and self._paths.value(to_decimal(x), found[1]) for x in t.tolist())
+        return np.array([np.nan if value is None else complex(value) for value in values])
+
     def failure(self) -> str:
         return "the hypergeometric function has a singular point on the way there"
 
@@ -224,7 +252,7 @@ class Hypergeometric(SpecialFunction):
 
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         written = self.in_sympy(call, {})
-        if len(self.uppers) <= 2 or not self.digits:
+        if len(self.uppers) + len(self.lowers) <= 4 or not self.digits:
             return written
         named = (
             [builder.define(v, name=f"{letter}_{n}") for n, v in enumerate(side, 1)]

@@ -5,16 +5,17 @@ LAMBERT = {
     "python": """\
 def {name}(z):
     "The real principal branch of Lambert W; nan below -1/e."
-    with numpy.errstate(all="ignore"):
-        d = 5.43656365691809 * ((z + 0.36787944117144233) - 1.2428753672788363e-17)
-        p = numpy.sqrt(numpy.where(d > -2e-15, numpy.maximum(d, 0), numpy.nan))
-        near = -1 + p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * 769 / 17280))))
-        size = numpy.log1p(z)
-        w = numpy.where(z < -0.3, near, size * (1 - numpy.log1p(size) / (2 + size)))
-        for _ in range(4):
-            miss = w - z * numpy.exp(-w)
-            w = w - miss / (w + 1 - (w + 2) * miss / (2 * w + 2))
-        return numpy.where(p < 0.005, near, w)""",
+    d = 5.43656365691809 * ((z + 0.36787944117144233) - 1.2428753672788363e-17)
+    p = numpy.sqrt(numpy.minimum(numpy.maximum(d, 0.0), 1.0))
+    near = -1 + p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * 769 / 17280))))
+    clear = numpy.maximum(z, -0.367875)  # of the branch point, where the series serves alone
+    size = numpy.log1p(clear)
+    far = size * (1 - numpy.log1p(size) / (2 + size))
+    w = numpy.where(z < -0.3, numpy.maximum(near, -0.995), far)
+    for _ in range(4):
+        miss = w - clear * numpy.exp(-w)
+        w = numpy.asarray(w - miss / (w + 1 - (w + 2) * miss / (2 * w + 2)))
+    return numpy.where(d > -2e-15, numpy.where(p < 0.005, near, w), numpy.nan)""",
     "c": """\
 /* The real principal branch of Lambert W; NaN below -1/e. */
 static double {name}(double z)

@@ -13,17 +13,17 @@ from selfsim._formula.special_function import SpecialFunction
 from selfsim._series.expansion import Expansion
 
 PIECES = {
-    "python": "def {name}(side, left, right):\n    return numpy.where(side <= 0, left, right)",
+    "python": "def {name}(side, left, right):\n    return numpy.where(side.real <= 0, left, right)",
     "c": """\
-static double {name}(double side, double left, double right)
+static {kind} {name}(double side, {kind} left, {kind} right)
 {{
     return side <= 0 ? left : right;
 }}""",
     "fortran": """\
 pure function {name}(side, left, right) result(piece)
-    double precision, intent(in) :: side, left, right
-    double precision :: piece
-    piece = merge(left, right, side <= 0)
+    {kind}, intent(in) :: side, left, right
+    {kind} :: piece
+    piece = merge(left, right, dble(side) <= 0)
 end function {name}""",
     "mathematica": "{name}[side_, left_, right_] := If[side <= 0, left, right]",
 }

@@ -44,6 +44,3 @@ class ThroughComplex(WithBody):
 
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         return builder.include(self.body, self.bound(*call.args))
-
-    def for_export(self, call: Expr, builder: Builder) -> Expr:
-        return self.for_print(call, call, builder)

@@ -1,0 +1,170 @@
+"""A function of one real argument as a table of Chebyshev series, for exported source code.
+
+No algorithm in doubles continues a hypergeometric function of high order stably, so the export
+holds its values instead. On each side of 0 the variable is v = log(1 + t/scale). The scale is
+negative where a singular point lies on that side, and v then runs down towards it.
+"""
+
+import math
+import textwrap
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from selfsim._numbers.decimals import Array
+
+_NODES, _CLOSE = 20, 2e-13
+_FARTHEST, _NEAREST = 56.0, 20.0  # e^56 scales out, or to e^-20 of a singular point
+_WIDEST, _NARROWEST, _MOST_PIECES = 4.0, 1e-3, 60
+
+TABLE = {
+    "python": """\
+def {name}(t):
+    "{title}"
+    rows = numpy.array([  # each holds the two ends in v, then a Chebyshev series
+{numbers}
+    ]).reshape(-1, {length})
+    real = numpy.real(t) + numpy.where(numpy.imag(t) == 0, 0, numpy.nan)
+    with numpy.errstate(all="ignore"):
+        v = numpy.sign(real) * abs(numpy.log1p(abs(real) / numpy.where(real < 0, {below}, {above})))
+    row = rows[numpy.searchsorted(rows[:-1, 1].real, v)]
+    low, high = row[..., 0].real, row[..., 1].real
+    h = numpy.where((v >= low) & (v <= high), (2 * v - low - high) / (high - low), numpy.nan)
+    return numpy.polynomial.chebyshev.chebval(h, numpy.moveaxis(row, -1, 0)[2:], tensor=False)""",
+    "c": """\
+/* {title} */
+static {kind} {name}({kind} argument)
+{{
+    static const {kind} rows[] = {{ /* each holds the two ends in v, then a Chebyshev series */
+{numbers}
+    }};
+    const double t = argument;
+    const double v = copysign(log1p(fabs(t)/(t < 0 ? {below} : {above})), t);
+    for (int n = 0; n < {count} && t == argument; n++) {{
+        const {kind} *row = rows + {length}*n;
+        const double low = row[0], high = row[1], h = (2*v - low - high)/(high - low);
+        if (v >= low && v <= high) {{
+            {kind} a = 0, b = 0;
+            for (int k = {length} - 1; k > 2; k--) {{
+                const {kind} next = row[k] + 2*h*a - b;
+                b = a, a = next;
+            }}
+            return row[2] + h*a - b;
+        }}
+    }}
+    return NAN;
+}}""",
+    "fortran": """\
+! {title}
+pure function {name}(argument) result(total)
+    use, intrinsic :: ieee_arithmetic, only: ieee_value, ieee_quiet_nan
+    {kind}, intent(in) :: argument
+    {kind} :: total, a, b
+    ! Each row holds the two ends in v, then a Chebyshev series.
+{numbers}
+    double precision :: t, u, v, h, low, high
+    integer :: n, k
+    t = dble(argument)
+    u = abs(t)/merge({below}, {above}, t < 0)
+    v = sign(2*atanh(u/(2 + u)), t)
+    if (u > 1) v = sign(log(1 + u), t)
+    total = ieee_value(t, ieee_quiet_nan)
+    if (abs(argument - t) > 0 .or. u <= -1) return
+    do n = 1, {count}
+        low = dble(rows(1, n))
+        high = dble(rows(2, n))
+        if (v >= low .and. v <= high) then
+            h = (2*v - low - high)/(high - low)
+            a = 0
+            b = 0
+            do k = {length}, 4, -1
+                total = rows(k, n) + 2*h*a - b
+                b = a
+                a = total
+            end do
+            total = rows(3, n) + h*a - b
+            return
+        end if
+    end do
+end function {name}""",
+}
+
+
+class HalfTable(NamedTuple):
+    scale: float
+    rows: list[Array]  # outwards from 0
+
+    def reach(self) -> float:
+        return (
+            abs(self.scale * math.expm1(math.copysign(self.rows[-1][1].real, self.scale)))
+            if self.rows
+            else 0.0
+        )
+
+
+def _piece(
+    function: Callable[[Array], Array], scale: float, low: float, high: float
+) -> Array | None:
+    """The series over a stretch of |v|, if it is as close as doubles allow."""
+    nodes = chebyshev.chebpts1(_NODES)
+    t = scale * np.expm1(np.sign(scale) * (low + (high - low) * (nodes + 1) / 2))
+    if not np.isfinite(values := function(t)).all():
+        return None
+    series, sizes = chebyshev.chebfit(nodes, values, _NODES - 1), abs(values)
+    has_zero = (values[1:] * values[:-1].conj()).real.min() <= 0
+    # Beside a singular point, the rounding of t itself moves the value by this much more.
+    noise = 1e-16 * math.exp(high) if scale < 0 else 0
+    allowed = (_CLOSE + noise) * (sizes.max() / 10 if has_zero else sizes.min())
+    return series if abs(series[-2:]).max() + 1e-15 * sizes.max() <= allowed else None
+
+
+def half_table(function: Callable[[Array], Array], scale: float) -> HalfTable:
+    """As far out as the function has values, and the table has room."""
+    rows, low, width = list[Array](), 0.0, 1.0
+    while low < (_FARTHEST if scale > 0 else _NEAREST) and len(rows) < _MOST_PIECES:
+        if (series := _piece(function, scale, low, low + width)) is not None:
+            rows.append(np.r_[low, low + width, series])
+            low, width = low + width, min(1.5 * width, _WIDEST)
+        elif (width := width / 2) < _NARROWEST:
+            break
+    return HalfTable(scale, rows)
+
+
+def table_code(
+    language: str,
+    name: str,
+    below: HalfTable,
+    above: HalfTable,
+    kind: str,
+    literal: Callable[[Any], str],
+) -> str:
+    mirrored = [np.r_[-r[1], -r[0], r[2:] * (-1) ** np.arange(_NODES)] for r in below.rows[::-1]]
+    rows = [*mirrored, *above.rows]
+    lines = [
+        textwrap.wrap(
+            ", ".join(literal(v).replace(" ", "") for v in row.tolist()), 84, break_on_hyphens=False
+        )
+        for row in rows
+    ]
+    if language == "fortran":  # one statement a row, since a statement has 255 lines at most
+        heads = (
+            f"{kind}, parameter :: row{n}({_NODES + 2}) = [{kind} :: &" for n in range(len(rows))
+        )
+        blocks = [
+            f"{head}\n    " + " &\n    ".join(row) + "]"
+            for head, row in zip(heads, lines, strict=True)
+        ]
+        names = " &\n    ".join(textwrap.wrap(", ".join(f"row{n}" for n in range(len(rows))), 84))
+        shape = f"{_NODES + 2}, {len(rows)}"
+        blocks.append(f"{kind}, parameter :: rows({shape}) = reshape([ &\n    {names}], [{shape}])")
+        numbers = textwrap.indent("\n".join(blocks), " " * 4)
+    else:
+        numbers = textwrap.indent("\n".join("\n".join(row) + "," for row in lines), " " * 8)
+    ends = f"from {-below.reach():.9g} to {above.reach():.9g}"
+    title = f"A hypergeometric function for real t {ends}; else nan."
+    return TABLE[language].format(
+        name=name, title=title, numbers=numbers, kind=kind, count=len(rows), length=_NODES + 2,
+        below=literal(below.scale), above=literal(above.scale),
+    )  # fmt: skip
