@@ -39,3 +39,17 @@ OSCILLATOR = [
         "2723294673/2048", "-1030495099053/32768", "54626982511455/65536",
     )
 ]  # fmt: skip
+
+
+def oscillator(terms):
+    """The ground-state energy of p^2/2 + x^2/2 + g x^4, by the recursion of Bender and Wu."""
+    energy, rows = [Fraction(1, 2)], [{0: Fraction(1)}]  # psi_n is the sum of rows[n][j] x^(2j)
+    for n in range(1, terms):
+        row = {}
+        for j in range(2 * n, 0, -1):
+            known = sum(energy[k] * rows[n - k].get(j, 0) for k in range(1, n))
+            raised = (j + 1) * (2 * j + 1) * row.get(j + 1, 0)
+            row[j] = (raised - rows[-1].get(j - 2, 0) + known) / Fraction(2 * j)
+        rows.append(row)
+        energy.append(-row[1])
+    return energy
