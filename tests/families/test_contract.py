@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import math
 import pickle
+import re
 from fractions import Fraction
 from functools import cache, partial
 
@@ -15,6 +16,7 @@ from sympy import Rational as R
 
 import selfsim as ss
 from selfsim._families.registry import FAMILIES, Method, all_methods
+from tests.runners import every_language, in_c, in_fortran, in_python
 
 x = sympy.Symbol("x")
 # The series of (log(1 + x)/x + (1 + 2x)^(-1/2))/2, which belongs to no family.
@@ -201,6 +203,39 @@ def test_complex_coefficients(name):
     if not METHODS[name].uses_limit:  # the far end lies along the real axis
         expected = complex(factor) * generic(name)(0.2 * complex(turn))
         assert f(0.2) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+@every_family
+@every_language
+def test_exports(tmp_path, name, run):
+    f, points = generic(name), [0.0, 0.01, 0.7, 1.8]
+    expected = pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
+    assert run(tmp_path, f, [(point,) for point in points]) == expected
+    assert f.code("mathematica").count(":=") >= 1
+
+
+def highest(name):
+    """At the order where the family says that its limit lies, or for towers at 300."""
+    family = FAMILIES[name]
+    terms = [(R((-1) ** n, n + 1) + R(-1, 2) ** n * math.comb(2 * n, n)) / 2 for n in range(301)]
+    limit = {"limit": ss.PowerLaw(None, "-1/2")} if name == "iterated-root" else {}
+    if name == "crossover":
+        return family.function(terms[:300], ss.PowerLaw(1, 0.5))
+    while True:
+        try:
+            return family.function(terms, **({"s": 2} if name == "root" else limit))
+        except ss.InputError as error:
+            terms = terms[: int(re.search(r"limit of ([0-9]+)", str(error))[1]) + 1]
+
+
+@pytest.mark.filterwarnings("ignore:the two solutions nearly cross")
+@pytest.mark.parametrize("name", FAMILIES)
+def test_exports_at_the_highest_order(tmp_path, name):
+    f, points = highest(name), [0.01, 0.3]
+    for run in (in_python, in_c, in_fortran):
+        found = run(tmp_path, f, [(point,) for point in points])
+        assert found == pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
+    assert f.code("mathematica").count(":=") >= 1
 
 
 @every_family

@@ -1,8 +1,6 @@
 """Exported code, compiled and run, against the kernel."""
 
 import re
-import shutil
-import subprocess
 from functools import cache
 
 import numpy as np
@@ -13,10 +11,12 @@ from sympy.parsing.mathematica import parse_mathematica
 import selfsim as ss
 from selfsim._cli import main
 from tests.oracles import OSCILLATOR, partition_function
+from tests.runners import every_language, exported_function, in_python
 
 Z = partition_function(101)
 POINTS = [0.0, 0.01, 0.7, 30.0]
 AWKWARD = ["lambda", "int", "N", "n", "ε", "exp", "u1", "f", "a b*/;\n#", "numpy", "end", "_"]
+X = sympy.Symbol("x")
 RULE = ss.MinimalDifference()
 MAKERS = {
     "constant": lambda: ss.exponential(["1/3"]),
@@ -30,6 +30,15 @@ MAKERS = {
     "pade": lambda: ss.pade(Z[:41]).diff(),
     "root": lambda: ss.iterated_root(OSCILLATOR, ss.PowerLaw(None, "1/3"), 3),
     "borel": lambda: ss.borel([1, "-a", "3 a^2"], ss.factor, shift="1/2"),
+    "gamma": lambda: ss.exponential([1, "-gamma(a)/10", "a!"]),
+    "through complex": lambda: ss.factor([1, "-1/2", "a/5", "1/7", "-1/3"]),
+    "free shift": lambda: ss.borel(Z[:3], ss.pade, shift="u"),
+    "implicit": lambda: ss.exponential([1, -1, "a"], control=ss.MatchValue(1, "1/2")),
+    "zero": lambda: (ss.exponential([2, "-a"]) - 1).first_zero(),
+    "substituted": lambda: ss.hypergeometric([1, "-a/2", "3/8"]).subs(a=0.9),
+    "long head": lambda: ss.exponential(
+        [sympy.Rational(1, 40) ** (n // 9) for n in range(1190)], head=1188
+    ).change_variable("x/40"),
     "names": lambda: ss.exponential(
         ss.Series([(-1) ** k * sympy.Symbol(n) for k, n in enumerate(AWKWARD)], variable="double")
     ),
@@ -46,52 +55,6 @@ def case(name):
         parameters,
         pytest.approx(f.lambdify()(POINTS, *parameters).tolist(), rel=2e-13, abs=0),
     )
-
-
-def compiled(tmp_path, compiler, file, source, *flags):
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
-    (tmp_path / file).write_text(source)
-    build = subprocess.run(
-        [compiler, file, *flags, "-o", "run"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert build.returncode == 0, build.stderr
-    return [float(word) for word in subprocess.check_output([tmp_path / "run"], text=True).split()]
-
-
-def in_c(tmp_path, f, calls):
-    lines = "".join(f'printf("%.17g\\n", f({", ".join(map(repr, call))}));' for call in calls)
-    source = f"{f.code('c')}\n#include <stdio.h>\nint main(void) {{ {lines} return 0; }}"
-    return compiled(
-        tmp_path,
-        "gcc",
-        "a.c",
-        source,
-        "-std=c99",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        "-pedantic",
-        "-lm",
-    )
-
-
-def in_fortran(tmp_path, f, calls):
-    rows = (", &\n".join(f"{value:.17e}".replace("e", "d") for value in call) for call in calls)
-    lines = "".join(f"print '(es26.17e3)', f({row})\n" for row in rows)
-    source = (
-        f"{f.code('fortran')}\nprogram a\ndouble precision, external :: f\n{lines}end program\n"
-    )
-    return compiled(tmp_path, "gfortran", "a.f90", source, "-std=f2008", "-Werror")
-
-
-def in_python(tmp_path, f, calls):
-    names = {}
-    exec(f.code("python"), names)
-    return names["f"](*np.transpose(calls)).tolist()
-
-
-every_language = pytest.mark.parametrize("run", [in_python, in_c, in_fortran])
 
 
 @every_formula
@@ -144,6 +107,61 @@ def test_mathematica_has_the_special_functions():
     assert "1.5*^-30" in ss.exponential([1, 1.5e-30]).code("mathematica")
 
 
+SPECIAL = {
+    "control function": lambda: ss.exponential(
+        [1, -1, 2, -6], control=ss.MinimalDifference(against=1)
+    ),
+    "principal value": lambda: ss.borel([1, 1, 2, 6], ss.pade),
+    "principal value below": lambda: ss.borel([1, -1, 2, -6], ss.pade).change_variable("-x"),
+    "singular point": lambda: ss.hypergeometric(
+        sympy.elliptic_k(X * sympy.Rational(99, 100)).rewrite(sympy.hyper), 5
+    ),
+    "entire": lambda: ss.hypergeometric(sympy.besselj(0, 20 * X), 6),
+    "complex tower": lambda: ss.exponential([1, 1j, 2]),
+    "complex hypergeometric": lambda: ss.hypergeometric([1, -1j, "-3/2 + I/10", "3 I"]),
+    "complex Borel": lambda: ss.borel([1, -1j, -2, 6j], ss.pade),
+    "pieces": lambda: ss.resum(OSCILLATOR[:6], [0.001, 1], methods=["pade", "levin"]).approximant,
+}
+
+
+@cache
+def special(name):
+    return SPECIAL[name]()
+
+
+@pytest.mark.filterwarnings("ignore:the Borel transform is singular")
+@pytest.mark.parametrize("name", SPECIAL)
+@every_language
+def test_special_functions_and_complex_formulas(tmp_path, name, run):
+    f, points = special(name), [0.05, 0.7, 1.0]
+    expected = pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
+    assert run(tmp_path, f, [(x,) for x in points]) == expected
+    assert f.code("mathematica").count("[") == f.code("mathematica").count("]") > 0
+
+
+@every_language
+def test_a_table_is_nan_where_the_function_has_no_value(tmp_path, run):
+    f = ss.hypergeometric(Z[:8])
+    far, past_the_cut = run(tmp_path, f, [(1e15,), (-0.1,)])
+    assert far == pytest.approx(f(1e15), rel=1e-10, abs=0)
+    assert np.isnan(past_the_cut)
+
+
+@pytest.mark.parametrize("name", ["tower", "fixed", "factor", "pade"])
+def test_numba_compiles_the_python(name):
+    numba = pytest.importorskip("numba")
+    f, parameters, expected = case(name)
+    fast = numba.njit(exported_function(f))
+    assert fast(np.array(POINTS), *parameters).tolist() == expected
+    assert [float(fast(x, *parameters)) for x in POINTS] == expected
+
+
+def test_long_numbers_and_parameters_in_mathematica():
+    assert "7" * 4_500 in ss.exponential([1, 10**4_500 // 9 * 7]).code("mathematica")
+    f = ss.hypergeometric("1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4 + 916731/256 g^5")
+    assert "HypergeometricPFQ[{" in f.code("mathematica")
+
+
 def test_a_complex_formula_in_python(tmp_path):
     f = ss.exponential(ss.Series([1, 1j, 2], [0, 0.5 + 1j, 2]))
     assert in_python(tmp_path, f, [(0.3,)]) == pytest.approx([f(0.3)])
@@ -152,9 +170,8 @@ def test_a_complex_formula_in_python(tmp_path):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: ss.hypergeometric(Z[:8]), "hypergeometric"),
-        (lambda: ss.exponential([1, -1, 2, -1, 3], control=ss.MinimalSensitivity()), "tau"),
-        (lambda: ss.exponential([1, 1j]), "complex"),
+        (lambda: ss.hypergeometric([1, "a", 2]), "give them real values"),
+        (lambda: ss.exponential([1, 1j], control=RULE), "complex Lambert"),
         (lambda: ss.exponential([1, "zeta(a)"]), "zeta"),
         (lambda: ss.exponential(["200!", 1]), "no double holds"),
     ],
@@ -168,7 +185,13 @@ def test_refusals_name_the_obstacle(make, message, language):
 def test_the_name_and_language_are_checked():
     f = case("constant")[0]
     assert "double energy(" in f.code("C99", name="energy")
-    for language, name in [("c", "f(); x"), ("python", "lambda"), ("rust", "f")]:
+    for language, name in [
+        ("c", "f(); x"),
+        ("c", "log2"),
+        ("c", "cexpf"),
+        ("python", "lambda"),
+        ("rust", "f"),
+    ]:
         with pytest.raises(ss.InputError):
             f.code(language, name=name)
 
