@@ -17,7 +17,7 @@ from selfsim._numbers.decimals import Array
 
 UNRELIABLE = 0.25  # a relative error from which the value says little
 _BRANCH = " It is a radius, on the branch reached straight from the point of expansion."
-_ALIKE = 0.02  # of the error
+_ALIKE = 0.03  # of the error
 _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
 
 
@@ -92,8 +92,12 @@ class Answer(NamedTuple):
 
 def _shortest_like(index: int, points: Array, comparison: Comparison, best: Best) -> int:
     """Of the methods that agree with this one well within its error, the shortest to print."""
-    errors, runs = best.errors[points], comparison.runs
-    alike = (errors <= (1 + _ALIKE) * errors[:, [index]]).all(axis=0)
+    errors, runs, evidence = best.errors[points], comparison.runs, best.evidence
+    # Where the error is far too wide, the method's own last change is the finer measure.
+    change = (evidence.changes[:, index] * evidence.variation)[points, None]
+    alike = (errors - errors[:, [index]] <= _ALIKE * np.minimum(errors[:, [index]], change)).all(
+        axis=0
+    )
     if runs[index].spare:  # a conjecture is short already
         return index
     return min([index, *np.flatnonzero(alike).tolist()], key=lambda n: runs[n].method.length)
