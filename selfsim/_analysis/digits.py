@@ -21,7 +21,9 @@ from selfsim._analysis.survey import FAILURES
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import NoSolutionError, collected_doubts
 from selfsim._families.registry import FAMILIES, Method
+from selfsim._formula.formula import Builder
 from selfsim._kernels import precise
+from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import exact_number
 from selfsim._numbers.contexts import own_context, users_number
 from selfsim._numbers.decimals import Array
@@ -96,6 +98,12 @@ class _Search:
         change = abs(values - before) + abs(before - earlier) / 10
         return Precise(method, length, f, values, _ON_CHANGE * change, doubts)
 
+    def tail(self, found: Precise) -> Array:
+        """What the last term and all beyond it add to the value."""
+        head = self.series.truncate(max(found.terms - 1, 1))
+        plain = Evaluator(Builder(head.about).finish(head.expr), [head.variable])
+        return abs(found.values - [plain.precise([x], self.bits) for x in self.points])
+
     def sensitivity(self, found: Precise) -> Array:
         """To the errors of the coefficients."""
         used, total = self.series.truncate(found.terms), 0 * found.errors
@@ -107,11 +115,13 @@ class _Search:
         return total
 
 
-def _judged(found: Precise, others: Iterable[Precise], rough: Answer, floor: Array) -> Precise:
-    """Another family bears it out, unless that gives the very same formula."""
+def _judged(found: Precise, others: Iterable[Precise], rough: Answer, search: _Search) -> Precise:
+    """Another family must bear it out. A conjecture that others merely repeat rests on its tail."""
+    floor = abs(found.values) * own_context().ldexp(1, 2 - search.bits)
     distances = [abs(other.values - found.values) for other in others]
     if rough.conjecture:
         distances = [distance for distance in distances if (distance > floor).any()]
+        distances.append(search.tail(found))
     nearest = np.min(distances, axis=0) * _ON_DISTANCE if distances else rough.errors
     return found._replace(errors=np.maximum(found.errors, nearest) + floor)
 
@@ -132,9 +142,7 @@ def refined(
                     latest[method.name] = search.at_length(method, length)
             for found in (found for name, found in latest.items() if name in offered):
                 others = (other for other in latest.values() if other is not found)
-                found = _judged(
-                    found, others, rough, abs(found.values) * context.ldexp(1, 2 - bits)
-                )
+                found = _judged(found, others, rough, search)
                 if best is None or _cost(found) < _cost(best):
                     best = found
             if best is not None and _share(best) * 10**digits <= 1:

@@ -56,6 +56,12 @@ def test_rounded_coefficients_limit_the_digits():
         assert abs(estimate.value - logarithm(mpmath.mpf(0.25))) < estimate.error
 
 
+def test_an_exact_fit_is_still_a_conjecture():
+    with pytest.warns(ss.SelfsimWarning, match="50 terms give 2[23] of the 30"):
+        estimate = ss.resum([(-1) ** n for n in range(50)], "1/3", digits=30)
+    assert estimate.value == 0.75
+
+
 def test_few_terms_keep_their_error():
     with pytest.warns(ss.SelfsimWarning, match="6 terms give [2-5] of the 20"):
         estimate = ss.resum(LOGARITHM[:6], 1, digits=20)
