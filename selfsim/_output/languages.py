@@ -76,6 +76,11 @@ class _Fortran(_Doubles, FCodePrinter):
     def _print_ImaginaryUnit(self, _: Expr) -> str:
         return "(0d0, 1d0)"
 
+    def parenthesize(self, item: Expr, level: int, strict: bool = False) -> str:
+        """No sign may follow another operator."""
+        text = super().parenthesize(item, level, strict)
+        return f"({text})" if text.startswith("-") and not item.is_Atom else text
+
     def _print_Mul(self, product: Expr) -> str:
         return super(FCodePrinter, self)._print_Mul(product)
 

@@ -11,7 +11,7 @@ from sympy.parsing.mathematica import parse_mathematica
 import selfsim as ss
 from selfsim._cli import main
 from tests.oracles import OSCILLATOR, partition_function
-from tests.runners import every_language, exported_function, in_python
+from tests.runners import every_language, exported_function, in_fortran, in_python
 
 Z = partition_function(101)
 POINTS = [0.0, 0.01, 0.7, 30.0]
@@ -154,6 +154,15 @@ def test_numba_compiles_the_python(name):
     fast = numba.njit(exported_function(f))
     assert fast(np.array(POINTS), *parameters).tolist() == expected
     assert [float(fast(x, *parameters)) for x in POINTS] == expected
+
+
+def test_no_sign_follows_an_operator_in_fortran(tmp_path):
+    x = sympy.Symbol("x")
+    form = sympy.sqrt(1 - x + x**2) * sympy.exp(sympy.atan((2 * x - 1) / sympy.sqrt(3)))
+    f = ss.factor(
+        ss.Series([complex(c).real for c in ss.Series.from_function(form, 5).coefficients])
+    )
+    assert in_fortran(tmp_path, f, [(0.2,)]) == pytest.approx([float(form.subs(x, 0.2))])
 
 
 def test_long_numbers_and_parameters_in_mathematica():
