@@ -16,6 +16,7 @@ from selfsim._controls.rules import (
 )
 from selfsim._families.algebraic import algebraic
 from selfsim._families.borel import borel
+from selfsim._families.corrected import corrected
 from selfsim._families.exponential.cascade import Cascade
 from selfsim._families.exponential.crossover import crossover
 from selfsim._families.exponential.multipliers import multiplier
@@ -27,6 +28,7 @@ from selfsim._families.hypergeometric import hypergeometric
 from selfsim._families.iterated_root import iterated_root
 from selfsim._families.levin import levin
 from selfsim._families.pade import pade
+from selfsim._families.two_point.family import two_point
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 
@@ -48,6 +50,7 @@ __all__ = [
     "ThroughOrder",
     "algebraic",
     "borel",
+    "corrected",
     "crossover",
     "exponential",
     "factor",
@@ -60,4 +63,5 @@ __all__ = [
     "resum",
     "root",
     "stability",
+    "two_point",
 ]

@@ -37,8 +37,9 @@ from selfsim._output import display
 from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._output.rounding import checked_rounding
-from selfsim._series.arguments import Scalar, Values, to_interval
+from selfsim._series.arguments import Scalar, Values, to_expr, to_interval
 from selfsim._series.assignments import assignments, derivatives, find_symbol, new_variable, resolve
+from selfsim._series.functions import point_of
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike
 from selfsim._series.series import Series
@@ -553,27 +554,34 @@ class Approximant(Composable):
         formula = reduce(derivative, by, self.formula)
         return Approximant(formula, self.method, self.order, self.controls)
 
-    def series(self, terms: int = 6) -> Series:
+    def series(self, terms: int = 6, *, about: Scalar | None = None) -> Series:
         """The first nonzero terms of the formula's own expansion.
 
         Parameters
         ----------
         terms
             How many are wanted.
+        about
+            A point, or "oo"; by default that of the series that was given.
 
         Returns
         -------
         Series
-            About the same point as the series that was given.
+            About that point.
 
         Examples
         --------
         >>> import selfsim as ss
         >>> ss.exponential([1, -1, 2, -6]).series(4).coefficients
         (1, -1, 5/2, -61/6)
+        >>> print(ss.pade([1, -2]).series(2, about="oo"))
+        1/(2*x) - 1/(4*x**2) + O(x**(-3))
         """
         count = whole_number(terms, "terms", least=1, most=MAX_EXPANSION_TERMS)
-        return re_expand(self.formula, count)
+        if about is None:
+            return re_expand(self.formula, count)
+        point = point_of(self.variable, self.variable, to_expr(about, "about", infinite=True))
+        return re_expand(replace(self.formula, about=point), count)
 
     def singular_points(self) -> Array | None:
         """The singular points in t = x**step, where the family knows them.

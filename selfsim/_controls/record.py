@@ -74,4 +74,6 @@ class Control:
     def __repr__(self) -> str:
         number = self._number()
         value = display.text(self.solution) if number is None else number_text(number)
-        return f"{self.symbol} = {value}\n  solves {self.equation_text()}\n  found {self.how}"
+        is_implicit = value.startswith(f"{self.symbol}\n")  # it would only repeat the equation
+        opening = str(self.symbol) if is_implicit else f"{self.symbol} = {value}"
+        return f"{opening}\n  solves {self.equation_text()}\n  found {self.how}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._families.fit import Fitter
-from selfsim._series.power_law import PowerLaw
+from selfsim._series.power_law import Limit
 from selfsim._series.series import Series
 
 
@@ -18,6 +18,7 @@ class Method:
     build: Callable[..., Approximant]  # of a series, and of `limit` if the method uses that
     fit: Fitter | None = None  # its quick numbers; without them, each order is built in full
     uses_limit: bool = False
+    takes_far_series: bool = False  # it uses every term at the far end, not only the first
     usable_order: Callable[[int], int] | None = None  # where some orders drop the last term
     reads_zeros: bool = True  # known zeros after the last term change it
     matches_terms: bool = True  # its expansion is right through its order
@@ -28,8 +29,13 @@ class Method:
     growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
     length: float = 1.0  # of its printed formula, relative to Pade's from the same terms
 
-    def built(self, series: Series, limit: PowerLaw | None) -> Approximant:
+    def built(self, series: Series, limit: Limit | None) -> Approximant:
         return self.build(series, **({"limit": limit} if self.uses_limit else {}))
+
+    @classmethod
+    def for_both_ends(cls, name: str, build: Callable[..., Approximant]) -> "Method":
+        """resum takes it up where the limit is a series."""
+        return cls(name, build, uses_limit=True, takes_far_series=True, in_resum=False)
 
     def with_limit(self, **changes: Any) -> "Method":
         return replace(self, name=f"{self.name}, with the limit", uses_limit=True, **changes)
@@ -43,6 +49,7 @@ class Family:
     rank: int = 50  # simpler formulas rank lower, and win where several give the same value
     flags: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # its own, for argparse
     takes_limits: bool = False  # in its parameters, so they get their values after it is built
+    takes_finite_limit: bool = False  # for the others, the limit "2 - x" is two far terms
 
 
 FAMILIES: dict[str, Family] = {}

@@ -1,14 +1,14 @@
 """Run a fit for its formula: exactly while the numbers stay small, and else in decimals."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from sympy import Expr
 
 from selfsim._base import NoSolutionError
 from selfsim._families.fit import Fit, Steps
-from selfsim._families.normalised import NormalisedLaw, NormalisedSeries
+from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, rounding_noise
 from selfsim._formula.formula import Builder
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import decimal_digits
@@ -57,11 +57,15 @@ def _agree(coarse: Fit, fine: Fit, digits: int) -> bool:
 
 
 def _in_decimals(
-    normal: NormalisedSeries, fit: Fitting[Fitted], far: NormalisedLaw | None
+    normal: NormalisedSeries,
+    fit: Fitting[Fitted],
+    far: NormalisedLaw | None,
+    order: int,
+    noise: float,
 ) -> Fitted:
     """At a precision that is raised until the result stands still."""
-    held, noise = HELD_DIGITS + normal.order // 2, normal.noise
-    precision, coarse = held + 20 + normal.order // 2, None
+    held = HELD_DIGITS + order // 2
+    precision, coarse = held + 20 + order // 2, None
     while precision < _MAX_WORKING_DIGITS:
         with decimals(precision):
             field = DecimalField(noise)
@@ -74,23 +78,36 @@ def _in_decimals(
 
 
 def solved(
-    normal: NormalisedSeries, fit: Fitting[Fitted], far: NormalisedLaw | None = None, *extra: Expr
+    normal: NormalisedSeries,
+    fit: Fitting[Fitted],
+    far: NormalisedLaw | None = None,
+    *extra: Expr,
+    far_terms: Sequence[Expr] = (),
 ) -> tuple[Fitted, Steps]:
-    """The fit in sympy numbers, and the steps to write it in. `extra` are other numbers it uses."""
+    """The fit in sympy numbers, and the steps to write it in.
+
+    `extra` are other numbers that it uses, and `far_terms` the coefficients that those stem from.
+    """
     extra = extra if far is None else (far.exponent, *extra)
-    inputs, digits = (*normal.c, *extra), decimal_digits(normal.used)
+    inputs, given = (*normal.c, *extra), (*normal.used, *far_terms)
+    digits, noise, order = (
+        decimal_digits(given),
+        rounding_noise(given),
+        normal.order + len(far_terms),
+    )
     builder = Builder(normal.series.about)
     symbolic = any(value.free_symbols for value in inputs)
     field: Field = SymbolicField(lambda value: builder.define(value, digits=digits))
-    longest = _MAX_SYMBOLIC_LENGTH if symbolic else 0 if digits else _MAX_LENGTH_WITH_CONSTANTS
+    longest = 0 if digits or far_terms else _MAX_LENGTH_WITH_CONSTANTS
+    longest = _MAX_SYMBOLIC_LENGTH if symbolic else longest
     if all(map(is_exact_number, inputs)):
-        field, longest = Field(normal.noise), _MAX_EXACT_LENGTH
+        field, longest = Field(noise), _MAX_EXACT_LENGTH
     with contextlib.suppress(TooLarge):
-        if len(normal.c) <= longest:
+        if order < longest:
             found = fit([field.keep(field.number(value)) for value in normal.c], field, far)
             return _converted(found, to_sympy), Steps(normal, builder, digits)
     if symbolic:
         raise normal.needs_values(*extra)
     # About one digit is lost to cancellation for each order, so print as many more.
-    digits = max(digits or 0, 4 + normal.order, 6)
-    return _in_decimals(normal, fit, far), Steps(normal, builder, digits)
+    digits = max(digits or 0, 4 + order, 6)
+    return _in_decimals(normal, fit, far, order, noise), Steps(normal, builder, digits)

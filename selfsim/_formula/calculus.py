@@ -1,21 +1,25 @@
 """The derivative and the re-expansion of a formula."""
 
+import math
 from collections.abc import Container, Mapping
 from dataclasses import replace
-from functools import partial
 
 import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError
 from selfsim._formula.fold import fold
-from selfsim._formula.formula import Builder, Formula
+from selfsim._formula.formula import Builder, Formula, Step
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import DOUBLE_DIGITS
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion
+from selfsim._series.noise import noisy_terms
 from selfsim._series.series import Series
+
+_TRUSTED_DIGITS = 32
+_LONGEST_OPEN = 60  # operations
 
 
 def _slope(expr: Expr, slopes: Mapping[Symbol, Expr], builder: Builder) -> Expr:
@@ -75,25 +79,68 @@ def expansion_of(formula: Formula, known: Mapping[Symbol, Expansion], count: int
 
 
 def _with_opaque_constants(formula: Formula) -> tuple[Formula, dict[Symbol, Expr]]:
-    """Leave long formulas in the parameters as symbols: multiplied out, they would swell."""
-    varying, hidden = formula.dependents([formula.variable]), {}
+    """Leave long formulas in the parameters as symbols: multiplied out, they would swell.
+
+    A scale, made of moduli, becomes a power of a symbol, so that its roots can cancel.
+    """
+    varying, hidden = formula.dependents([formula.variable]), dict[Symbol, Expr]()
+    powers = {power for step in formula.steps for power in step.value.atoms(sympy.Pow)}
+    steps = list[Step]()
     for step in formula.steps:
         if step.symbol not in varying and step.value.free_symbols:
-            value = fold(formula.with_result(step.symbol))
-            if sympy.count_ops(value) > 25:
-                hidden[step.symbol] = value
-    steps = tuple(step for step in formula.steps if step.symbol not in hidden)
-    return replace(formula, steps=steps).with_result(formula.result), hidden
+            value = fold(replace(formula, steps=(*steps, step)).with_result(step.symbol))
+            if step.name and value.has(sympy.Abs):
+                root = math.lcm(
+                    *(p.exp.q for p in powers if p.base == step.symbol and p.exp.is_Rational)
+                )
+                hidden[own := sympy.Dummy(positive=True)] = value.xreplace(hidden) ** (S.One / root)
+                step = replace(step, value=own**root)
+            elif sympy.count_ops(value) > _LONGEST_OPEN:
+                hidden[step.symbol] = value.xreplace(hidden)
+                continue
+        steps.append(step)
+    return replace(formula, steps=tuple(steps)).with_result(formula.result), hidden
+
+
+def _without_noise(expansion: Expansion) -> Expansion:
+    """Constants that are held to some fifty digits leave such a rest where a term cancels."""
+    values = [c.evalf(_TRUSTED_DIGITS) if c.is_number else c for c in expansion.terms.values()]
+    noisy = noisy_terms(values, list(expansion.terms), _TRUSTED_DIGITS)
+    kept = (term for n, term in enumerate(expansion.terms.items()) if n not in noisy)
+    return Expansion(dict(kept), expansion.truncation)
 
 
 def re_expand(formula: Formula, terms: int) -> Series:
     """The first nonzero terms about the point of expansion."""
     known = {formula.variable: formula.about.expansion_of_variable()}
     plain, hidden = _with_opaque_constants(formula)
-    expansion = expand_until(
-        partial(expansion_of, plain, known), terms, lambda e: len(e.terms) >= terms
-    )
+
+    def attempt(count: int) -> Expansion:
+        found = expansion_of(plain, known, count)
+        return _without_noise(found) if formula.digits else found
+
+    expansion = expand_until(attempt, terms, lambda e: len(e.terms) >= terms)
     varying = formula.dependents(formula.free_symbols)
     numeric = any(isinstance(s.value, Call) and s.symbol not in varying for s in formula.steps)
     digits = formula.digits or (DOUBLE_DIGITS if numeric else None)
     return Series.from_expansion(expansion.cut(terms), formula.about, digits, hidden)
+
+
+def series_over(series: Series, formula: Formula) -> Series:
+    """The series of f/formula, as far as it follows from the known terms. Decimals become exact."""
+    own, known = series.expansion(), {formula.variable: series.about.expansion_of_variable()}
+    assert own.truncation is not None
+    reach = own.truncation.power - next(iter(own.terms))
+
+    def attempt(count: int) -> Expansion:
+        divisor = expansion_of(formula, known, count).power(S.NegativeOne, count)
+        found = own.times(divisor, count)
+        return _without_noise(found) if formula.digits else found
+
+    def is_whole(found: Expansion) -> bool:
+        assert found.truncation is not None
+        return bool(found.terms) and found.truncation.power - next(iter(found.terms)) == reach
+
+    return Series.from_expansion(
+        expand_until(attempt, len(series) + 2, is_whole), series.about, None
+    )

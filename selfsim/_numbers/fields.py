@@ -55,6 +55,17 @@ class Field:
     def minus(self, a: Number, b: Number) -> Number:
         return self.keep(a - b)
 
+    def power(self, base: Number, exponent: Expr) -> Number:
+        """The principal value."""
+        if exponent.is_Integer and abs(exponent) < 1_000:
+            return self.keep(base ** int(exponent))
+        if not (isinstance(base, Fraction) and base > 0 and exponent.is_Rational):
+            raise TooLarge
+        roots = [sympy.integer_nthroot(part, exponent.q) for part in base.as_integer_ratio()]
+        if abs(exponent.p) > 1_000 or not all(is_exact for _, is_exact in roots):
+            raise TooLarge
+        return self.keep(Fraction(int(roots[0][0]), int(roots[1][0])) ** exponent.p)
+
     def total(self, terms: Iterable[Number]) -> Number:
         """A sum, which is exactly zero if it cancels down to the rounding of the input."""
         terms = list(terms)
@@ -85,6 +96,10 @@ class Field:
             solution.insert(0, self.keep(self.exact_total([rows[n][size], *known]) / rows[n][n]))
         return solution
 
+    def without_denominators(self, polynomial: Vector) -> Vector:
+        """A multiple of it, if its coefficients are fractions in parameters."""
+        return polynomial
+
     def exact_total(self, terms: Vector) -> Number:
         """A sum in which only the arithmetic's own rounding counts as zero."""
         return sum(terms[1:], terms[0])
@@ -114,6 +129,11 @@ class DecimalField(Field):
             difference if difference.adjusted() > a.adjusted() - self.cancelled or not a else a * 0
         )
 
+    def power(self, base: Number, exponent: Expr) -> Number:
+        if isinstance(base, Decimal) and base > 0:
+            return base ** self.number(exponent)
+        return self.number(to_sympy(base).evalf(self.digits + 5) ** exponent)
+
     def exact_total(self, terms: Vector) -> Number:
         value, size = sum(terms, Decimal(0)), max(map(abs, terms))
         return value if abs(value).scaleb(self.cancelled) > size else value * 0
@@ -140,6 +160,18 @@ class SymbolicField(Field):
         if sympy.count_ops(value) > _MAX_OPERATIONS or _high_powers(value):
             return self.name(value)
         return sympy.factor(value) if value.free_symbols else sympy.radsimp(sympy.cancel(value))
+
+    def power(self, base: Number, exponent: Expr) -> Number:
+        return base**exponent
+
+    def without_denominators(self, polynomial: Vector) -> Vector:
+        powers: dict[Expr, Expr] = {}
+        for value in polynomial:
+            for base, exponent in value.as_powers_dict().items():
+                if base.free_symbols and exponent.is_negative:
+                    powers[base] = max(-exponent, powers.get(base, S.Zero))
+        common = sympy.Mul(*(base**exponent for base, exponent in powers.items()))
+        return [value * common for value in polynomial]
 
     def solve(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
         size = len(right)

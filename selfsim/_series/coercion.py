@@ -34,7 +34,7 @@ def _sum_or_function(source: str | Expr, terms: int) -> Series:
     return series
 
 
-def as_series(source: Any, order: Any = None, head: Any = 0) -> Series:
+def as_series(source: Any, order: Any = None, head: Any = 0, *, logarithms: bool = False) -> Series:
     """Whatever a Series can be made from, as a Series with a nonzero term."""
     if isinstance(source, str | Expr):
         count = 0 if order is None else whole_number(order, "order") + 1

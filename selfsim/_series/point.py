@@ -25,6 +25,11 @@ class ExpansionPoint:
     base: Expr
     direction: int = 1  # 1 where the powers increase, -1 where they decrease
 
+    @property
+    def logarithm(self) -> Expr:
+        """As it stands in the coefficients of a series."""
+        return sympy.log(self.base)
+
     def at_base(self, value: Expr) -> Expr:
         """The variable, given the value of the base."""
         offset, linear = self.base.as_independent(self.variable, as_Add=True)

@@ -1,15 +1,18 @@
 """What is known of a function at the far end."""
 
+import contextlib
+import os
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 import sympy
 from sympy import Expr
 
-from selfsim._base import InputError, excerpt, public
+from selfsim._base import InputError, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.far_series import far_series
 from selfsim._series.series import Series
 
 
@@ -53,7 +56,8 @@ class PowerLaw:
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
 
 
-LimitLike: TypeAlias = PowerLaw | Scalar
+Limit: TypeAlias = PowerLaw | Series
+LimitLike: TypeAlias = Limit | Scalar | os.PathLike[str]
 
 
 def _from_formula(formula: Expr, series: Series) -> PowerLaw:
@@ -74,8 +78,7 @@ def _from_formula(formula: Expr, series: Series) -> PowerLaw:
     raise InputError(f"the limit {excerpt(formula)} is not of the form K*{x}^p or (x0 - {x})^p")
 
 
-def as_power_law(limit: Any, series: Series) -> PowerLaw:
-    """A PowerLaw, or text or a formula such as "2*x^(1/3)", in the symbols of the series."""
+def _as_law(limit: Any, series: Series) -> PowerLaw:
     symbols = (series.variable, *series.parameters)
     if not isinstance(limit, PowerLaw):
         limit = _from_formula(same_symbols(to_expr(limit, "the limit"), symbols), series)
@@ -86,3 +89,43 @@ def as_power_law(limit: Any, series: Series) -> PowerLaw:
     if any(part is not None and part.has(series.variable) for part in parts):
         raise InputError(f"the amplitude and exponent of the limit must not hold {series.variable}")
     return PowerLaw(parts[0], parts[1], at=parts[2])
+
+
+def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
+    """A law, or the series at the other end, in the symbols of this one.
+
+    "2 - x" is a zero at 2 for a method that takes a `finite` point, and else two far terms.
+    """
+    if isinstance(limit, PowerLaw):
+        return _as_law(limit, series)
+    if isinstance(limit, Series | os.PathLike):
+        return far_series(limit, series)
+    law = None
+    with contextlib.suppress(InputError):
+        law = _as_law(limit, series)
+    if law is not None and (finite or law.at is None or law.exponent != 1):
+        return law
+    far = far_series(limit, series)
+    # A lone term failed as a law for a reason that the law's own message gives.
+    return (
+        _as_law(limit, series)
+        if len(far) == 1 and far.remainder is None and not far.has_logarithms
+        else far
+    )
+
+
+def leading_law(limit: Limit) -> PowerLaw:
+    if isinstance(limit, PowerLaw):
+        return limit
+    return PowerLaw(limit.coefficients[0], limit.powers[0])
+
+
+def as_power_law(limit: Any, series: Series, *, finite: bool = False) -> PowerLaw:
+    """For a method that takes one term at the far end."""
+    found = as_limit(limit, series, finite=finite)
+    if isinstance(found, Series) and len(found) > 1:
+        note_doubt(
+            f"this method uses only the first of the {len(found)} far terms; ss.two_point, "
+            "ss.iterated_root, ss.corrected and ss.resum use them all"
+        )
+    return leading_law(found)

@@ -164,6 +164,18 @@ class Series(Operators):
         powers = sorted(terms, key=cmp_to_key(compare_powers))[:: self.about.direction]
         return self.from_pairs([(terms[p], p) for p in powers], self.about, self.truncation)
 
+    def relabelled(self, about: ExpansionPoint, symbols: Mapping[Expr, Expr]) -> Series:
+        """The same terms in powers of another base, and with other symbols.
+
+        :meta private:
+        """
+        changes = {**symbols, self.about.logarithm: about.logarithm}
+        pairs = zip(self._coefficients, self._powers, strict=True)
+        renamed = [(c.xreplace(changes), p.xreplace(changes)) for c, p in pairs]
+        series = self.from_pairs(renamed, about, self.truncation)
+        series.roundings, series.deviations = self.roundings, self.deviations
+        return series
+
     @classmethod
     def from_expansion(
         cls,
@@ -373,6 +385,11 @@ class Series(Operators):
         return tuple(sorted(symbols, key=lambda symbol: symbol.name))
 
     @property
+    def has_logarithms(self) -> bool:
+        """:meta private:"""
+        return any(c.has(self.variable) for c in self._coefficients)
+
+    @property
     def remainder(self) -> Expr | None:
         """The power in the O(...) term, if the series has one."""
         return None if self.truncation.inclusive else self.truncation.power
@@ -503,7 +520,8 @@ class Series(Operators):
         pairs = list(zip(map(replaced, self._coefficients), powers, strict=True))
         return self.from_pairs(pairs, about, end)
 
-    def _expansion(self) -> Expansion:
+    def expansion(self) -> Expansion:
+        """:meta private:"""
         sign = self.about.direction
         terms = {sign * p: exact(c) for c, p in zip(self._coefficients, self._powers, strict=True)}
         return Expansion(terms, Truncation(sign * self.truncation.power, self.truncation.inclusive))
@@ -526,7 +544,7 @@ class Series(Operators):
 
     def _applied(self, function: Callable[..., Any], *others: Any) -> Series:
         own = sympy.Dummy()
-        known = {own: self._expansion(), self.variable: self.about.expansion_of_variable()}
+        known = {own: self.expansion(), self.variable: self.about.expansion_of_variable()}
         operands, numbers = [], []
         for other in others:
             if hasattr(other, "formula"):
@@ -540,7 +558,7 @@ class Series(Operators):
             if str(mine.base) != str(theirs.base) or mine.direction != theirs.direction:
                 raise InputError("the two series differ in their variable or point of expansion")
             operands.append(sympy.Dummy())
-            known[operands[-1]] = other._expansion()
+            known[operands[-1]] = other.expansion()
             numbers += other.coefficients
         expr = function(own, *operands)
         if expr.has(*NOT_FINITE):
@@ -657,7 +675,7 @@ class Series(Operators):
 
     def _transformed(self, change: calculus.Change) -> Series:
         def operation(series: Series) -> Series:
-            expansion, about = change(series._expansion(), series.about)
+            expansion, about = change(series.expansion(), series.about)
             return Series.from_expansion(expansion, about, decimal_digits(series.coefficients))
 
         return propagated(operation, "the series", self)
@@ -713,7 +731,7 @@ class Series(Operators):
 
     def _in_variable(self, replacement: Scalar, variable: Name | None) -> Series:
         formula, new = new_variable(replacement, variable, self.variable, self.parameters)
-        attempt, about = in_new_variable(self._expansion(), self.about, formula, new)
+        attempt, about = in_new_variable(self.expansion(), self.about, formula, new)
         return self._derived(attempt, about, formula)
 
     def _identity(self) -> tuple[Any, ...]:

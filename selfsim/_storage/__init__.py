@@ -38,6 +38,7 @@ from selfsim._special.laplace import Laplace
 from selfsim._special.pieces import Pieces
 from selfsim._special.sign_condition import SignCondition
 from selfsim._special.through_complex import ThroughComplex
+from selfsim._special.trinomial import Trinomial
 from selfsim._storage import format1
 from selfsim._storage.format2 import with_roundings
 
@@ -52,7 +53,7 @@ KINDS: dict[str, Any] = {
     "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,
     "match value": MatchValue, "maximal stability": MaximalStability, "through order": ThroughOrder,
     "estimate": Estimate, "candidate": Candidate, "far end": FarEndEstimate,
-    "stability": StabilityTable, "stability row": Row,
+    "trinomial": Trinomial, "stability": StabilityTable, "stability row": Row,
 }  # fmt: skip
 
 

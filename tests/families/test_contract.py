@@ -24,7 +24,9 @@ GENERIC = [(R((-1) ** n, n + 1) + sympy.binomial(R(-1, 2), n) * 2**n) / 2 for n 
 
 
 FULL_ORDER = ("pade", "levin", "weniger", "algebraic", "through-order", "factor-exponential")
+SCANNED = ("two-point", "corrected")
 AMPLITUDE = 1 / sympy.sqrt(8)  # of its far end, which goes as x^(-1/2)
+FAR = "0.35 x^(-1/2) + 0.1 x^(-7/6)"  # in steps for which no map has a closed form
 OTHER_OPTIONS = [
     Method("factor with a pair", partial(ss.factor, order=4)),
     Method("borel-pade", partial(ss.borel, inner=ss.pade, order=2)),
@@ -146,7 +148,8 @@ def test_a_borel_integral_comes_back(shift, order, inner):
         assert abs(f.evalf(3, digits=25) / expected - 1) < 1e-25
 
 
-@every_family
+# A scanned scale is rounded to two digits, so test_two_point holds those methods to a given one.
+@pytest.mark.parametrize("name", [name for name in METHODS if not name.startswith(SCANNED)])
 @pytest.mark.parametrize(("first", "step"), [(0, 1), (R(1, 3), R(-1, 2)), (-1, sympy.sqrt(2))])
 def test_rescaling_and_other_powers(name, first, step):
     terms = usable_terms(name)
@@ -219,6 +222,7 @@ def highest(name):
     family = FAMILIES[name]
     terms = [(R((-1) ** n, n + 1) + R(-1, 2) ** n * math.comb(2 * n, n)) / 2 for n in range(301)]
     limit = {"limit": ss.PowerLaw(None, "-1/2")} if name == "iterated-root" else {}
+    limit |= {"two-point": {"far": FAR}, "corrected": {"by": "1/sqrt(1 + x)"}}.get(name, {})
     if name == "crossover":
         return family.function(terms[:300], ss.PowerLaw(1, 0.5))
     while True:

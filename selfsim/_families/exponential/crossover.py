@@ -217,7 +217,7 @@ def crossover(
     1/sqrt(exp(-2*x) + x**2)
     """
     series = as_series(series, order)
-    terms, law = select(series, order, 0, MAX_ORDER), as_power_law(limit, series)
+    terms, law = select(series, order, 0, MAX_ORDER), as_power_law(limit, series, finite=True)
     step = _next_term(terms, next_power)
     gap, builder = step[0] - series.powers[0], Builder(series.about)
     rise = series.powers[0] - law.exponent if law.at is None else law.exponent
@@ -252,4 +252,4 @@ def crossover(
 
 _METHOD = Method("crossover", crossover, matches_terms=False, most_terms=4)
 _FLAGS = {"next_power": {"metavar": "P", "help": "the power of its root step"}}
-register(Family("crossover", crossover, [_METHOD.with_limit()], 3, _FLAGS))
+register(Family("crossover", crossover, [_METHOD.with_limit()], 3, _FLAGS, takes_finite_limit=True))

@@ -1,0 +1,1 @@
+"""One formula with the series of both ends: its equations, its scale, and the family."""
