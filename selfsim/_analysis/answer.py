@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfsim._analysis.comparison import Best, Comparison
+from selfsim._analysis.contest import Best, Contest
 from selfsim._analysis.formulas import joined, stretches
-from selfsim._analysis.survey import ANOTHER_LIMIT, Run, reason_for
+from selfsim._analysis.survey import Run, reason_for
 from selfsim._analysis.terms import TermShape
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import NoSolutionError, SelfsimError, collected_doubts
@@ -22,7 +22,7 @@ _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
 
 
 class Answer(NamedTuple):
-    comparison: Comparison
+    comparison: Contest
     best: Best
     parts: list[tuple[Run, Array]]  # each chosen method, with its points
     errors: Array  # of the methods
@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 
     @property
     def values(self) -> Array:
-        values = np.empty_like(self.comparison.survey.x)
+        values = np.empty_like(self.comparison.x)
         for run, points in self.parts:
             values[points] = self.comparison.values(run)[points]
         return values
@@ -50,6 +50,8 @@ class Answer(NamedTuple):
             return "is mostly that of the coefficients; more digits, or fractions, would shrink it"
         if self.errors[point] < 100 * evidence.floor[point, 0] * evidence.variation[point]:
             return "is only the rounding of floats"
+        if reason := self.comparison.reason(run, point):
+            return reason
         if run.spare and pattern and pattern.ambiguity[point] > self.errors[point] / 2:
             return "is what this divergent series leaves open; no further term would shrink it"
         if run.spare and pattern:
@@ -63,7 +65,7 @@ class Answer(NamedTuple):
             "the terms grow at this point": shape.ratio > 0,
         }
         cause = next((f", as {cause}" for cause, holds in causes.items() if holds), "")
-        remedy = " or a known limit" if self.comparison.law is None and shape.ratio > 0 else ""
+        remedy = " or a known limit" if self.comparison.limit is None and shape.ratio > 0 else ""
         count = evidence.usable[point].sum()
         return f"is from how far {count} methods differ{cause}; more terms{remedy} would shrink it"
 
@@ -71,7 +73,7 @@ class Answer(NamedTuple):
         """Why the error at a point is what it is, and what would shrink it."""
         run = next(run for run, points in self.parts if point in points)
         opening = f"A conjecture: the terms fit this form exactly, with {run.spare} to spare. "
-        branch = _BRANCH * np.iscomplexobj(self.comparison.survey.x)
+        branch = _BRANCH * np.iscomplexobj(self.comparison.x)
         return f"{opening if run.spare else ''}The error {self._reason(run, point)}.{branch}"
 
     def doubts(self) -> Iterator[str]:
@@ -79,18 +81,10 @@ class Answer(NamedTuple):
         for run, points in self.parts:
             if run.blocked[points].any():
                 yield f"no steady method has a clear way there; for the chosen one {run.obstacle}"
-        if any(run.flaw == ANOTHER_LIMIT and run.spare > 1 for run in comparison.runs):
-            yield "the terms fit a formula exactly, but that has another limit; check the limit"
-        if (
-            (exact := comparison.conjecture())
-            and exact.obstacle
-            and exact.spare > 1
-            and np.isnan(exact.values[0]).any()
-        ):
-            yield f"the terms fit a formula with no real value there, as {exact.obstacle}"
+        yield from comparison.doubts()
 
 
-def _shortest_like(index: int, points: Array, comparison: Comparison, best: Best) -> int:
+def _shortest_like(index: int, points: Array, comparison: Contest, best: Best) -> int:
     """Of the methods that agree with this one well within its error, the shortest to print."""
     errors, runs, evidence = best.errors[points], comparison.runs, best.evidence
     # Where the error is far too wide, the method's own last change is the finer measure.
@@ -103,8 +97,8 @@ def _shortest_like(index: int, points: Array, comparison: Comparison, best: Best
     return min([index, *np.flatnonzero(alike).tolist()], key=lambda n: runs[n].method.length)
 
 
-def answer_of(comparison: Comparison) -> Answer:
-    best, x = comparison.best(), comparison.survey.x
+def answer_of(comparison: Contest) -> Answer:
+    best, x = comparison.best(), comparison.x
     if (hopeless := np.isinf(best.errors.min(axis=1))).any():
         offered = list(compress(comparison.runs, comparison.offered))
         reason = f"; {offered[0].method.name}: {offered[0].rejection}" * (
@@ -128,11 +122,11 @@ def answer_of(comparison: Comparison) -> Answer:
 
 def with_formula(answer: Answer) -> tuple[Answer, Approximant, list[str]]:
     """Build what was chosen. Where a formula does not bear its numbers out, choose again."""
-    comparison, x, formulas = answer.comparison, answer.comparison.survey.x, []
+    comparison, x, formulas = answer.comparison, answer.comparison.x, []
     with collected_doubts() as doubts:
         for run, points in answer.parts:
             try:
-                formulas.append(comparison.build(run.method))
+                formulas.append(comparison.build(run.method, comparison.series))
                 values = formulas[-1].evaluator.doubles(x[points])
                 gap = abs(values - comparison.values(run)[points])
                 if not (gap < answer.total_errors[points] + 1e-9 * abs(values)).all():  # inf too

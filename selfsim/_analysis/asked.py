@@ -9,7 +9,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, excerpt, sympy_turn
 from selfsim._families.registry import FAMILIES, Method, all_methods
 from selfsim._series.arguments import is_sequence
-from selfsim._series.power_law import PowerLaw
+from selfsim._series.power_law import Limit, PowerLaw
 from selfsim._series.series import Series
 
 MethodLike: TypeAlias = str | Callable[..., Approximant]
@@ -32,13 +32,14 @@ def _own_method(function: Callable[..., Approximant], has_limit: bool) -> Method
     return Method(name, build, uses_limit=is_open and (has_limit or option.default is not None))  # type: ignore[union-attr]
 
 
-def _methods_of(item: object, has_limit: bool) -> list[Method]:
+def _methods_of(item: object, limit: Limit | None) -> list[Method]:
+    has_limit, has_far_series = limit is not None, isinstance(limit, Series)
     name = item.strip().lower().replace("_", "-") if isinstance(item, str) else None
     for family in FAMILIES.values():
         if name == family.name or item is family.function:
-            return [
-                method for method in family.methods if method.in_resum and not method.is_derived
-            ] or list(family.methods)
+            own = [m for m in family.methods if m.in_resum and not m.is_derived]
+            both_ends = [m for m in family.methods if m.takes_far_series and has_far_series]
+            return own + both_ends if own else list(family.methods)
     if callable(item):
         return [_own_method(item, has_limit)]
     if not (found := [method for method in all_methods() if method.name.lower() == name]):
@@ -50,7 +51,7 @@ def _methods_of(item: object, has_limit: bool) -> list[Method]:
 
 
 def asked_methods(
-    methods: MethodLike | Iterable[MethodLike] | None, has_limit: bool
+    methods: MethodLike | Iterable[MethodLike] | None, limit: Limit | None
 ) -> tuple[list[Method], bool]:
     """Those that are named, and whether the usual ones may be chosen too."""
     if methods is None:
@@ -66,7 +67,7 @@ def asked_methods(
         raise InputError('methods is empty; name a family, as in methods=["pade"]')
     asked = list[Method]()
     for item in (item for item in items if item != "all"):
-        usable = [m for m in _methods_of(item, has_limit) if has_limit or not m.uses_limit]
+        usable = [m for m in _methods_of(item, limit) if limit is not None or not m.uses_limit]
         if not usable:
             raise InputError(
                 f"the method {getattr(item, '__name__', item)} needs a limit; give one"

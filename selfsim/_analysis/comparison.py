@@ -1,11 +1,10 @@
 """All methods on one series: the best value at each point, and its error."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-from sympy import S
+from sympy import Expr, S
 
 from selfsim._analysis.consensus import (
     Consensus,
@@ -14,8 +13,8 @@ from selfsim._analysis.consensus import (
     conjectured_tail,
     fitted_constants,
 )
-from selfsim._analysis.progress import Report
-from selfsim._analysis.survey import Run, Survey
+from selfsim._analysis.contest import Best, Contest, Request, error_table, in_quadrature
+from selfsim._analysis.survey import ANOTHER_LIMIT, Run, Survey
 from selfsim._analysis.terms import foreign_head, intricacy, shape_of, terms_at
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
@@ -29,14 +28,6 @@ from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
-_MARGIN = 1.2  # on the distance from the best method, which is only an estimate too
-
-
-class Best(NamedTuple):
-    errors: Array  # [point, method]; infinite where a method is not to be used
-    evidence: Evidence
-    pattern: Pattern | None
-
 
 def _usual_methods(survey: Survey) -> Iterator[Method]:
     terms, has_limit = len(survey.series), survey.law is not None
@@ -49,32 +40,29 @@ def _usual_methods(survey: Survey) -> Iterator[Method]:
             yield method
 
 
-class Comparison:
+class Comparison(Contest):
     """A constant that dwarfs the other terms, or vanishes beside them, stays outside as `head`."""
 
     def __init__(
-        self,
-        series: Series,
-        x: Array,
-        law: PowerLaw | None,
-        asked: Sequence[Method] = (),
-        others: bool = True,
-        report: Report = lambda _: None,
+        self, series: Series, x: Array, law: PowerLaw | None, request: Request | None = None
     ) -> None:
-        self.series, self.law, self.head = series, law, foreign_head(series)
-        self.outside, rest, law = split_head(series, law, self.head)
+        self.series, self.x, self.limit, self.head = series, x, law, foreign_head(series)
+        self.law, request = law, request or Request()
+        _, rest, law = split_head(series, law, self.head)
         self.survey = Survey(rest, x, law)
         self.offset = np.zeros(x.size)
         for value, power in zip(series.coefficients[: self.head], series.powers, strict=False):
             self.offset = self.offset + as_double(value) * self.survey.power(power)
         # The usual methods always run, since a few cannot judge one another.
         methods = list(_usual_methods(self.survey))
-        methods += [m for m in asked if m not in methods and (law is not None or not m.uses_limit)]
+        methods += [
+            m for m in request.asked if m not in methods and (law is not None or not m.uses_limit)
+        ]
         self.runs = []
         for number, method in enumerate(methods, 1):
-            report(f"{len(series)} terms, method {number} of {len(methods)}: {method.name}")
+            request.report(f"{len(series)} terms, method {number} of {len(methods)}: {method.name}")
             self.runs.append(self.survey.run(method))
-        self.offered = np.array([others or method in asked for method in methods])
+        self.offered = np.array(list(map(request.offers, methods)))
 
     def evidence(self) -> Evidence:
         survey, runs = self.survey, self.runs
@@ -131,38 +119,44 @@ class Comparison:
             resolution = evidence.variation * evidence.floor[:, 0]
             own = pattern.errors(consensus.errors_of(conjectured), constants)
             errors = np.where(holds, own + resolution, errors)
-        # Another method is also off by what it differs from the best.
-        points = np.arange(len(choice))
-        apart = abs(evidence.last - evidence.last[points, choice][:, None])
-        apart[apart < evidence.floor * evidence.variation[:, None]] *= 0
-        wanted = evidence.usable & self.offered
-        clear = wanted & ~evidence.blocked
-        clear[points, choice] = wanted[points, choice]
-        allowed = np.where(clear.any(axis=1, keepdims=True), clear, wanted)
-        table = np.where(allowed, errors[:, None] + _MARGIN * apart, math.inf)
-        return Best(table, evidence, pattern)
+        values = evidence.last[np.arange(len(choice)), choice]
+        return Best(error_table(evidence, self.offered, values, errors, choice), evidence, pattern)
 
-    def values(self, run: Run) -> Array:
-        return run.values[0] + self.offset
+    def orders(self, run: Run) -> Array:
+        return run.values + self.offset
 
-    def build(self, method: Method) -> Approximant:
-        f = method.built(self.survey.series, self.survey.law)
+    def name(self, run: Run) -> str:
+        return run.method.name + ", after the constant" * bool(self.head)
+
+    def build(self, method: Method, series: Series) -> Approximant:
+        outside, rest, law = split_head(series, self.law, self.head)
+        f = method.built(rest, law)
         if not self.head:
             return f
         options = {"head": self.head, "limit": self.law}
-        derivation = Derivation(Registered(method.name), self.series, options)
-        return with_head(f, self.outside, derivation if method in all_methods() else None)
+        derivation = Derivation(Registered(method.name), series, options)
+        return with_head(f, outside, derivation if method in all_methods() else None)
+
+    def _shift(self, run: Run, change: Mapping[Expr, Expr]) -> Array:
+        """A head term, or one that is zero within its uncertainty, counts as it stands."""
+        survey, inside = self.survey, set(self.series.powers[self.head :])
+        shift = sum(as_double(c) * survey.power(p) for p, c in change.items() if p not in inside)
+        if rest := {power: size for power, size in change.items() if power in inside}:
+            shift = shift + survey.moved(run, rest) - run.values[0]
+        return np.asarray(shift)
 
     def sensitivity(self, run: Run, unknown: Array) -> Array:
-        """How far the value moves with the uncertain coefficients; `unknown` if it is then lost."""
-        survey, total = self.survey, np.zeros(self.survey.x.size)
-        inside = set(self.series.powers[self.head :])
-        for change in perturbations_that_matter(self.series):
-            # A head term, or one that is zero within its uncertainty, counts as it stands.
-            shift = sum(
-                as_double(c) * survey.power(p) for p, c in change.items() if p not in inside
-            )
-            if rest := {power: size for power, size in change.items() if power in inside}:
-                shift = shift + survey.moved(run, rest) - run.values[0]
-            total = np.hypot(total, np.where(np.isnan(shift), unknown, abs(shift)))
-        return total
+        changes = perturbations_that_matter(self.series)
+        return in_quadrature((self._shift(run, change) for change in changes), unknown)
+
+    def is_unmoved_by(self, longer: Series, run: Run, points: Array) -> bool:
+        later = Survey(longer.without(range(self.head)), self.x, self.survey.law).run(run.method)
+        before, after = run.values[0, points], later.values[0, points]
+        return not later.flaw and np.allclose(after, before, rtol=1e-10, atol=0)
+
+    def doubts(self) -> Iterator[str]:
+        if any(run.flaw == ANOTHER_LIMIT and run.spare > 1 for run in self.runs):
+            yield "the terms fit a formula exactly, but that has another limit; check the limit"
+        exact = self.conjecture()
+        if exact and exact.obstacle and exact.spare > 1 and np.isnan(exact.values[0]).any():
+            yield f"the terms fit a formula with no real value there, as {exact.obstacle}"

@@ -15,6 +15,7 @@ import numpy as np
 from sympy import Expr
 
 from selfsim._analysis.answer import UNRELIABLE, Answer
+from selfsim._analysis.contest import Contest
 from selfsim._analysis.estimate import Estimate
 from selfsim._analysis.progress import Report, progress
 from selfsim._analysis.survey import FAILURES
@@ -27,7 +28,6 @@ from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import exact_number
 from selfsim._numbers.contexts import own_context, users_number
 from selfsim._numbers.decimals import Array
-from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
@@ -56,7 +56,8 @@ class Precise(NamedTuple):
 
 def _family(method: Method) -> str:
     """Variants of one method err together."""
-    return next((f.name for f in FAMILIES.values() if method in f.methods), method.name)
+    owners = (f.name for f in FAMILIES.values() if any(m.name == method.name for m in f.methods))
+    return next(owners, method.name)
 
 
 def _best_methods(answer: Answer) -> list[Method]:
@@ -77,13 +78,11 @@ def _best_methods(answer: Answer) -> list[Method]:
 
 
 class _Search:
-    def __init__(
-        self, series: Series, law: PowerLaw | None, points: Sequence[Expr], bits: int
-    ) -> None:
-        self.series, self.law, self.points, self.bits = series, law, points, bits
+    def __init__(self, series: Series, contest: Contest, points: Sequence[Expr], bits: int) -> None:
+        self.series, self.contest, self.points, self.bits = series, contest, points, bits
 
     def values(self, method: Method, series: Series) -> tuple[Approximant, Array]:
-        f = method.built(series, self.law)
+        f = self.contest.build(method, series)
         values = [f.evaluator.precise([x], self.bits) for x in self.points]
         if not all(map(own_context().isfinite, values)):
             raise NoSolutionError("it has no value there")
@@ -131,7 +130,7 @@ def refined(
 ) -> tuple[Precise, str]:
     """The best value, from as many terms as these digits take, and why it is no better."""
     bits, context = math.ceil((digits + 3) * math.log2(10)), own_context()
-    search, latest = _Search(series, rough.comparison.law, points, bits), dict[str, Precise]()
+    search, latest = _Search(series, rough.comparison, points, bits), dict[str, Precise]()
     methods, best = _best_methods(rough), None
     offered = {run.method.name for run in compress(rough.comparison.runs, rough.comparison.offered)}
     with context.workprec(bits + 20), collected_doubts():

@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import math
 import textwrap
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import mpmath
@@ -25,6 +25,7 @@ from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._output.rounding import fewest_digits, holds_precisely
 from selfsim._output.tables import html_table, text_table
+from selfsim._series.series import Series
 
 _BAND_PIECES = 3  # so that a pole in one stretch does not bar a method from the others
 
@@ -71,7 +72,7 @@ class Estimate:
     reliable : bool
         False if an error exceeds a quarter of its value.
     terms : int
-        How many were used.
+        How many were used, without those of a far series.
     candidates : tuple of Candidate
         Each method with its value, its spread, and any reason for its `rejection`.
     doubts : tuple of str
@@ -93,7 +94,7 @@ class Estimate:
     terms: int
     reliable: bool
     doubts: tuple[str, ...]
-    _again: Callable[[Any], Estimate]  # the same comparison at other points
+    _again: partial[Estimate]  # resum with its series, for the same comparison at other points
     _limit: Any
     explanation: str = ""
     spare_terms: int = 0
@@ -147,7 +148,8 @@ class Estimate:
         at, value, error = (np.array(list(map(as_double, np.ravel(part)))) for part in parts)
         if np.iscomplexobj(value):
             raise InputError("a complex estimate has no picture; plot the parts of its approximant")
-        picture = picture_of(self.approximant, x, None, reference, self._limit, at)
+        series = self._again.args[0]
+        picture = picture_of(self.approximant, x, None, reference, self._limit, at, series)
         picture.band, picture.estimates = self._band(picture.x, picture.main[1]), (at, value, error)
         return draw(picture, ax, file)
 
@@ -227,9 +229,12 @@ class Estimate:
         lines = [f"f({as_double(x):.7g}) = {with_error(value, error)}" for x, value, error in rows]
         lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
         verdict = "" if self.reliable else "; UNRELIABLE"
+        count = f"{self.terms} term{'s' * (self.terms > 1)}"
+        if isinstance(self._limit, Series):
+            count += f" and {len(self._limit)} at the far end"
         return [
             *lines,
-            f"from {self.terms} term{'s' * (self.terms > 1)}, by {self._method()}{verdict}",
+            f"from {count}, by {self._method()}{verdict}",
             *textwrap.wrap(self.explanation, 90),
         ]
 

@@ -11,7 +11,7 @@ import sympy
 from selfsim._analysis.answer import UNRELIABLE
 from selfsim._analysis.consensus import changes_of, weighted_median
 from selfsim._analysis.estimate import with_error
-from selfsim._analysis.resum import numeric_series
+from selfsim._analysis.resum import numeric_limit
 from selfsim._analysis.survey import FAILURES, QuickSeries
 from selfsim._analysis.terms import growth_of
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
@@ -19,7 +19,7 @@ from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normal
 from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
 from selfsim._series.arguments import Scalar
-from selfsim._series.coercion import SeriesLike
+from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.uncertainty import relative_errors
 
@@ -143,7 +143,8 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
     >>> ss.far_end(energy, "1/3")  # the quartic oscillator, whose amplitude is 0.668
     exponent 0.3333333 +- 0, amplitude 0.689 +- 0.047
     """
-    series, law = numeric_series(series, None if exponent is None else PowerLaw(None, exponent))
+    series = as_series(series)
+    law = numeric_limit(series, None if exponent is None else PowerLaw(None, exponent))
     series = series.truncate(MAX_TERMS)
     if not all(value.is_comparable for value in series.coefficients):
         raise InputError("the far end needs real coefficients; take each part on its own")

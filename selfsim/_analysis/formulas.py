@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from sympy import Expr, Rational
 
-from selfsim._analysis.comparison import Best
+from selfsim._analysis.contest import Best
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import NoSolutionError
 from selfsim._formula.formula import Builder

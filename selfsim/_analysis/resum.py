@@ -1,7 +1,7 @@
 """The best closed form for a series at some points, and how wrong it may be."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import compress
 from typing import Any
@@ -9,23 +9,25 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike
-from sympy import S
+from sympy import Expr, S, Symbol
 
 from selfsim._analysis.answer import UNRELIABLE, Answer, answer_of, with_formula
 from selfsim._analysis.asked import MethodLike, asked_methods
+from selfsim._analysis.both_ends import BothEnds
 from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.consensus import changes_of
+from selfsim._analysis.contest import Contest, Request
 from selfsim._analysis.digits import MOST_DIGITS, MOST_POINTS, with_digits
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.progress import progress
-from selfsim._analysis.survey import Survey
 from selfsim._base import InputError, collected_doubts, note_doubt, public
 from selfsim._kernels.kernel import as_array
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import whole_number
+from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
-from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
+from selfsim._series.power_law import Limit, LimitLike, PowerLaw, as_limit, leading_law
 from selfsim._series.series import Series
 
 LENGTHS = (16, 24, 40)  # of a longer series, the one with the least error is used
@@ -33,28 +35,36 @@ MAX_POINTS = 2_000
 _SETTLED = 1e-13  # a relative error that more terms could not improve
 
 
-def numeric_series(series: Any, limit: Any = None) -> tuple[Series, PowerLaw | None]:
-    """A series and a law that hold only numbers."""
-    series = as_series(series)
-    law = None if limit is None else as_power_law(limit, series)
-    given = [part for part in (law.amplitude, law.exponent) if part is not None] if law else []
+def _check_numbers(values: Sequence[Expr], powers: Sequence[Expr], x: Symbol) -> None:
     if names := sorted(
-        {s.name for s in series.parameters}.union(*(map(str, v.free_symbols) for v in given))
+        {s.name for value in (*values, *powers) for s in symbols_in(value)} - {x.name}
     ):
         raise InputError(
             f"comparing methods needs values for {', '.join(names)}; "
             f"give them with series.subs({names[0]}=...) or --set"
         )
-    if not all(power.is_comparable for power in (*series.powers[:50], *given[-1:])):
+    if not all(power.is_comparable for power in powers):
         raise InputError("comparing methods needs real powers; use ss.exponential")
-    if not all(value.is_number for value in (*series.coefficients[:50], *given)):
+    if any(value.has(*UNDEFINED) for value in values):
         raise InputError("comparing methods needs numbers; give the functions formulas with subs")
-    if law is not None and law.at is not None:
+
+
+def numeric_limit(series: Series, limit: Any = None) -> Limit | None:
+    """Check that a series and its limit hold only numbers, and give that limit."""
+    found = None if limit is None else as_limit(limit, series)
+    values, powers = [*series.coefficients, series.about.base], list(series.powers)
+    if isinstance(found, Series):
+        values, powers = [*values, *found.coefficients], [*powers, *found.powers]
+    elif found is not None:
+        values, powers = [*values, found.amplitude or S.One], [*powers, found.exponent]
+    _check_numbers(values, powers, series.variable)
+    if isinstance(found, PowerLaw) and found.at is not None:
         raise InputError("only ss.crossover takes a limit at a finite point")
-    return series, law
+    is_one_term = isinstance(found, Series) and len(found) == 1 and not found.has_logarithms
+    return leading_law(found) if found is not None and is_one_term else found
 
 
-def _points(at: Any, series: Series, law: PowerLaw | None, most: int) -> Array:
+def _points(at: Any, series: Series, limit: Limit | None, most: int) -> Array:
     x = as_array(at, series.variable)
     if not np.isfinite(x).all():
         raise InputError("at must be finite; for the far end use ss.far_end")
@@ -62,7 +72,10 @@ def _points(at: Any, series: Series, law: PowerLaw | None, most: int) -> Array:
         raise InputError(
             f"at must hold from 1 to {most:,} points; evaluate the approximant for more"
         )
-    given = (*series.coefficients[:50], series.about.base, (law and law.amplitude) or S.One)
+    far = (
+        limit.coefficients if isinstance(limit, Series) else [(limit and limit.amplitude) or S.One]
+    )
+    given = (*series.coefficients[:50], series.about.base, *far)
     is_complex = x.imag.any() or any(value.has(sympy.I) for value in given)
     x = x.astype(complex) if is_complex else x.real.astype(float)
     base = series.about.base_values(x)
@@ -75,19 +88,18 @@ def _points(at: Any, series: Series, law: PowerLaw | None, most: int) -> Array:
 
 def _stands(answer: Answer, longer: Series) -> bool:
     """Whether it is as good as floats allow, and the later terms leave it so."""
-    comparison, survey = answer.comparison, answer.comparison.survey
-    if (answer.errors > _SETTLED * abs(answer.values)).any():
-        return False
-    later = Survey(longer.without(range(comparison.head)), survey.x, survey.law)
-    again = [(later.run(run.method), run, points) for run, points in answer.parts]
-    return all(
-        not new.flaw
-        and np.allclose(new.values[0, points], run.values[0, points], rtol=1e-10, atol=0)
-        for new, run, points in again
+    return bool((answer.errors <= _SETTLED * abs(answer.values)).all()) and all(
+        answer.comparison.is_unmoved_by(longer, run, points) for run, points in answer.parts
     )
 
 
-def _best_length(series: Series, compare: Callable[[Series], Comparison]) -> Answer:
+def _contest(series: Series, x: Array, limit: Limit | None, request: Request) -> Contest:
+    if isinstance(limit, Series):
+        return BothEnds(series, x, limit, request)
+    return Comparison(series, x, limit, request)
+
+
+def _best_length(series: Series, compare: Callable[[Series], Contest]) -> Answer:
     """Rounded coefficients can make a longer series worse, and a short one is quicker."""
     answers, longest = list[Answer](), series.truncate(LENGTHS[-1])
     for length in sorted({min(length, len(series)) for length in LENGTHS}):
@@ -105,10 +117,7 @@ def _best_length(series: Series, compare: Callable[[Series], Comparison]) -> Ans
 def _candidates(answer: Answer, shaped: Callable[[Array], Any]) -> Iterator[Candidate]:
     comparison, chosen = answer.comparison, [run for run, _ in answer.parts]
     for run in compress(comparison.runs, comparison.offered):
-        values, name = (
-            comparison.values(run),
-            run.method.name + ", after the constant" * bool(comparison.head),
-        )
+        values, name = comparison.values(run), comparison.name(run)
         spread = changes_of(run.values.T, abs(values) + 1e-300).max()
         spread = math.nan if run.flaw or np.isnan(values).any() else float(spread)
         rejection = None if run in chosen else run.rejection
@@ -145,7 +154,8 @@ def resum(
         A point, or an array of them. One formula serves them all if it can.
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It adds the methods that
-        use it.
+        use it. Or the series at that end, as a `Series`, text or a path: the two-ended methods then
+        join in, and the error counts the terms of both ends.
     methods
         Those to choose from: names of families, and your own functions from a series to an
         approximant. "all" stands for the usual ones. These always run, to judge the error.
@@ -175,17 +185,14 @@ def resum(
     or a known limit would shrink it.
     """
     with collected_doubts() as doubts, progress() as report, np.errstate(all="ignore"):
-        series, law = numeric_series(series, limit)
+        series = as_series(series, logarithms=True)
+        law = numeric_limit(series, limit)
         wanted = (
             None if digits is None else whole_number(digits, "digits", least=1, most=MOST_DIGITS)
         )
-        x, (asked, others) = (
-            _points(at, series, law, MOST_POINTS if wanted else MAX_POINTS),
-            asked_methods(methods, law is not None),
-        )
-        compare = partial(
-            Comparison, x=x.ravel(), law=law, asked=asked, others=others, report=report
-        )
+        x = _points(at, series, law, MOST_POINTS if wanted else MAX_POINTS)
+        request = Request(*asked_methods(methods, law), report)
+        compare = partial(_contest, x=x.ravel(), limit=law, request=request)
         answer = _best_length(series, compare)
         report("building the formula")
         answer, f, found = with_formula(answer)

@@ -6,7 +6,9 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from sympy import Expr, S
 
+from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, SelfsimError, collected_doubts, sympy_turn
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
@@ -16,7 +18,8 @@ from selfsim._numbers.growth import substituted
 from selfsim._numbers.limits import whole_number
 from selfsim._output.picture import Picture
 from selfsim._series.arguments import is_sequence, to_interval
-from selfsim._series.power_law import as_power_law
+from selfsim._series.expansion import Truncation
+from selfsim._series.power_law import as_limit
 from selfsim._series.series import Series
 
 POINTS = 300
@@ -32,7 +35,8 @@ def _scale(series: Series | None) -> float:
     """About where the terms stop shrinking."""
     if series is None or series.parameters:
         return 1.0
-    terms = list(zip(series.coefficients, series.powers, strict=True))[:8]
+    sizes = (c.xreplace({series.about.logarithm: -S.One}) for c in series.coefficients[:8])
+    terms = [term for term in zip(sizes, series.powers, strict=False) if term[0] != 0]
     gaps = [(abs(a / b), complex(q - p).real) for (a, p), (b, q) in pairwise(terms)]
     scales = [float(ratio.evalf() ** (1 / gap)) for ratio, gap in gaps if gap]
     return float(np.clip(np.median(scales), 1e-100, 1e100)) if scales else 1.0
@@ -98,44 +102,58 @@ def _lower_orders(f: Any, orders: Any, x: Array) -> dict[str, Array]:
     return dict(reversed(curves.items()))
 
 
-def picture_of(f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: Array) -> Picture:
-    """f is an approximant with no free parameter."""
+def _far_terms(far: Any, series: Series, derivation: Derivation | None) -> Expr | None:
+    """Their sum, if it is known in full."""
+    if isinstance(far, Series):
+        far = far.expr
+    else:
+        far = far.amplitude and far.at is None and far.amplitude * series.about.base**far.exponent
+    for values in derivation.substitutions if far and derivation else ():
+        far = substituted(far, values)
+    return far if far and far.free_symbols <= {series.variable} else None
+
+
+def _across(series: Series, far: Series, reach: Array) -> Array:
+    """From where one series holds to where the other does."""
+    bases, wide = series.about.base_values(reach), 12
+    scales = [_scale(end) for end in (series, far) if len(end) > 1] or [1.0]
+    lower, upper = (
+        min([min(scales) / wide, *bases / 1.5]),
+        max([max(scales) * wide, *bases * 1.5]),
+    )
+    ends = sorted(float(series.about.at_base(S(end))) for end in (lower, upper))
+    return np.array(ends)
+
+
+def picture_of(
+    f: Any, x: Any, orders: Any, reference: Any, limit: Any, reach: Array,
+    series: Series | None = None,
+) -> Picture:  # fmt: skip
+    """f is an approximant with no free parameter. The series is by default that of its method."""
     if f.parameters:
         names = ", ".join(symbol.name for symbol in f.parameters)
         raise InputError(f"a picture needs values for {names}; give them by name, or with --set")
     derivation, points = f.derivation, reference_points(reference, f)
+    options, builder = derivation.options if derivation else {}, Builder(f.formula.about)
     with collected_doubts(), np.errstate(all="ignore"):  # a picture shows its gaps itself
-        series = (
-            None
-            if derivation is None
-            else derivation.substituted(
-                derivation.series.truncate(f.order + 1 + (derivation.options.get("head") or 0))
-            )
-        )
+        if series is None and derivation is not None:
+            count = f.order + 1 + (options.get("head") or 0)
+            series = derivation.substituted(derivation.series.truncate(count))
+        near = series or Series.from_pairs([], builder.about, Truncation(S.Zero, True))
+        limit = limit or options.get("limit") or options.get("far")
+        far = limit and as_limit(limit, near)
         reach = np.concatenate([reach, [] if points is None else points[0]])
-        grid, logarithmic = abscissas(f.formula, series, x, reach[np.isfinite(reach)])
-        picture = Picture(
-            grid,
-            f.variable.name,
-            (f"{f.method}, order {f.order}", _values(f.formula, grid)),
-            logarithmic,
-        )
-        picture.orders = _lower_orders(f, orders, grid)
-        builder = Builder(f.formula.about)
+        reach = reach[np.isfinite(reach)]
+        if x is None and isinstance(far, Series) and (near.about.base_values(reach) > 0).all():
+            x = _across(near, far, reach)
+        grid, logarithmic = abscissas(f.formula, series, x, reach)
+        main = f"{f.method}, order {f.order}", _values(f.formula, grid)
+        picture = Picture(grid, f.variable.name, main, logarithmic, _lower_orders(f, orders, grid))
         if series is not None and not series.parameters:
             picture.series = _values(builder.finish(series.expr), grid)
-        limit = limit or (derivation and derivation.options.get("limit"))
-        if limit is not None:
-            law = as_power_law(limit, series or Series([1], variable=f.variable))
-            far: Any = (
-                law.amplitude
-                and law.at is None
-                and law.amplitude * builder.about.base**law.exponent
-            )
-            for values in derivation.substitutions if far and derivation else ():
-                far = substituted(far, values)
-            if far and far.free_symbols <= {f.variable}:
-                picture.limit = _values(builder.finish(far), grid)
+        if far and (total := _far_terms(far, near, derivation)) is not None:
+            label = "truncated far series" if isinstance(far, Series) else "known limit"
+            picture.limit = label, _values(builder.finish(total), grid)
     if callable(reference):
         sparse = grid[:: max(len(grid) // 25, 1)][1:]
         with sympy_turn(False):

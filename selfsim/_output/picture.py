@@ -32,7 +32,7 @@ class Picture:
     logarithmic: bool = False
     orders: dict[str, Array] = field(default_factory=dict)
     series: Array | None = None
-    limit: Array | None = None
+    limit: tuple[str, Array] | None = None
     band: tuple[Array, Array] | None = None
     estimates: tuple[Array, Array, Array] | None = None
     reference: tuple[Array, Array] | None = None
@@ -98,7 +98,7 @@ def draw(picture: Picture, axes: Any, file: Any) -> Any:
         curve(values, label, color=f"C{(1, 2, 4, 5, 6, 8, 9)[number % 7]}", linewidth=1)
     curve(picture.main[1], picture.main[0], color="C0", linewidth=2.2)
     if picture.limit is not None:
-        curve(picture.limit, "known limit", color="C3", linestyle="--")
+        curve(picture.limit[1], picture.limit[0], color="C3", linestyle="--")
     if picture.estimates is not None:
         axes.errorbar(*picture.estimates, fmt="o", color="C0", capsize=3, label="estimate")
     if picture.reference is not None:

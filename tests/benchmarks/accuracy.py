@@ -21,11 +21,18 @@ CORPUS = Path(score.__file__).parent
 BASELINES = {"Pade": score.as_method(score.pade), "Levin": score.as_method(score.levin_u)}
 
 
-def resum(coefficients, powers, x, far=None):
+def series_of(coefficients, powers, log_powers=None):
+    if log_powers is None:
+        return ss.Series(coefficients, powers)
+    terms = zip(coefficients, powers, log_powers, strict=True)
+    return ss.Series(" + ".join(f"({c})*x^({p})*log(x)^{k}" for c, p, k in terms) + " + ...")
+
+
+def resum(coefficients, powers, x, far=None, log_powers=None):
     """The method in the form that score.py takes."""
-    limit = far and ss.PowerLaw(far[0][0], far[1][0])
+    series = series_of(coefficients, powers, log_powers)
     with warnings.catch_warnings(action="ignore"):
-        estimate = ss.resum(ss.Series(coefficients, powers), x, limit)
+        estimate = ss.resum(series, x, far and ss.Series(*far))
     return estimate.value, estimate.error
 
 

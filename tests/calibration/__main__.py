@@ -3,16 +3,14 @@
 python -m tests.calibration [COUNT]    COUNT series of each kind; it writes constants.json
 """
 
-import json
 import sys
 from functools import partial
-from importlib.resources import files
 from multiprocessing import Pool
 
 import numpy as np
 
 from tests.calibration import rough
-from tests.calibration.fitting import HEADING, Outcomes, fitted, outcomes
+from tests.calibration.fitting import HEADING, Outcomes, fitted, outcomes, write_constants
 from tests.calibration.generate import KINDS
 from tests.calibration.tasks import generated, joined
 
@@ -33,8 +31,7 @@ def main(count=50):
         tasks = joined(parts)
         with np.errstate(all="ignore"):
             constants = fitted(tasks, np.ones(tasks.kind.size, bool))
-        path = files("selfsim._analysis") / "constants.json"
-        path.write_text(json.dumps(constants, indent=2) + "\n", "utf-8")
+        write_constants(constants)
         found = Outcomes(
             *map(np.concatenate, zip(*pool.map(partial(left_out, parts), KINDS), strict=True))
         )

@@ -1,5 +1,7 @@
 """Fit the constants of the error model to measured tasks, one step after another."""
 
+import json
+from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +67,7 @@ def _choice(consensus, digits, rows):
     return _named(features, _minimum(cost, np.ones(len(features)), 1e-3))
 
 
-def _quantile(features, rows, actual, resolution, share):
+def quantile(features, rows, actual, resolution, share):
     """A quantile regression of log errors. Below the resolution, only overstating them costs."""
     x, seen = _stacked(features, rows), (actual > resolution)[rows]
     wanted, width = np.log10(np.maximum(actual, resolution)[rows]).clip(max=4), 0.05
@@ -99,14 +101,21 @@ def fitted(tasks, rows):
     features = consensus.error_features()
     share = np.where(evidence.knows_amplitude & (evidence.shape.ratio > 0), FAR_COVERED, COVERED)
     least = tasks.resolution / unit
-    constants["error"] = _quantile(features, shows, actual / unit, least, share[shows])
+    constants["error"] = quantile(features, shows, actual / unit, least, share[shows])
     actual, pattern = abs(tasks.conjectured - tasks.truth), _pattern(tasks)
     unit = pattern.at_stake(unaided := consensus.errors_of(tasks.conjectured))
     visible = 100 * (tasks.resolution + tasks.rounding) + 5 * tasks.ambiguity
     broken = rows & exact & (actual > visible)
     features, least = pattern.features(unaided), tasks.resolution / unit
-    constants["conjecture"] = _quantile(features, broken, actual / unit, least, CONJECTURES_COVERED)
+    constants["conjecture"] = quantile(features, broken, actual / unit, least, CONJECTURES_COVERED)
     return constants
+
+
+def write_constants(constants):
+    """In place of those with the same names."""
+    path = files("selfsim._analysis") / "constants.json"
+    whole = json.loads(path.read_text("utf-8")) | constants
+    path.write_text(json.dumps(whole, indent=2) + "\n", "utf-8")
 
 
 class Outcomes(NamedTuple):

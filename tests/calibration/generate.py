@@ -1,6 +1,7 @@
 """Problems of every kind, from a seed: python -m tests.calibration.generate DIR SEED [COUNT]
 
-DIR gets the folders `smooth` and `rough`, which score.py reads, with COUNT series of each kind.
+DIR gets the folders `smooth`, `rough`, `two_ended` and `logarithmic`, which score.py reads, with
+COUNT series of each kind.
 """
 
 import json
@@ -12,10 +13,11 @@ from pathlib import Path
 
 from mpmath import mp
 
-from tests.calibration import rough, smooth
+from tests.calibration import logarithmic, rough, smooth, two_ended
 from tests.calibration.problem import DIGITS, as_problem
 
 KINDS = [*smooth.kinds(random.Random(), 1, 1, 1, 1), *rough.KINDS]
+SPECIAL = {"two_ended": two_ended, "logarithmic": logarithmic}
 
 
 def problem(kind, seed):
@@ -34,15 +36,29 @@ def problem(kind, seed):
                 return found
 
 
-def main(folder, seed, count=1):
-    jobs = [(kind, f"{seed}_{n}") for kind in KINDS for n in range(int(count))]
+def special_problem(folder, kind, seed):
+    with mp.workdps(DIGITS):
+        name = f"{kind}_{seed}".replace(" ", "_")
+        return SPECIAL[folder].problem(name, kind, random.Random(f"{kind} {seed}"))
+
+
+def special_kinds(folder):
+    return list(SPECIAL[folder].kinds(random.Random()))
+
+
+def _written(root, folder, kind, seed):
+    found = special_problem(folder, kind, seed) if folder in SPECIAL else problem(kind, seed)
+    path = Path(root, folder, f"{found['name']}.json")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(found, indent=1))
+
+
+def main(root, seed, count=1):
+    kinds = [("rough" if kind in rough.KINDS else "smooth", kind) for kind in KINDS]
+    kinds += [(folder, kind) for folder in SPECIAL for kind in special_kinds(folder)]
     with Pool() as pool:
-        for (kind, _), found in zip(jobs, pool.starmap(problem, jobs, 1), strict=True):
-            path = Path(
-                folder, "rough" if kind in rough.KINDS else "smooth", f"{found['name']}.json"
-            )
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps(found, indent=1))
+        jobs = [(root, *kind, f"{seed}_{n}") for kind in kinds for n in range(int(count))]
+        pool.starmap(_written, jobs, 1)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,238 @@
+"""Two series: each summed by itself, and the formulas that have them both."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from selfsim._analysis.comparison import Comparison
+from selfsim._analysis.contest import (
+    Contest,
+    Entry,
+    Joint,
+    Request,
+    Verdict,
+    adopted,
+    in_quadrature,
+    reconciled,
+    verdict_of,
+)
+from selfsim._analysis.survey import FAILURES, ORDERS, Run, reason_for
+from selfsim._analysis.terms import shape_of, terms_at
+from selfsim._analysis.two_point_error import TwoPointTrial
+from selfsim._approximant.approximant import Approximant
+from selfsim._base import collected_doubts
+from selfsim._families.ends import ends_of
+from selfsim._families.registry import Method, all_methods
+from selfsim._families.two_point.family import MAPPED, MAX_ORDER
+from selfsim._numbers.decimals import Array, log_size
+from selfsim._series.power_law import leading_law
+from selfsim._series.series import Series
+from selfsim._series.uncertainty import relative_errors
+
+_FAR_TERMS = 24
+_CONFLICT = 5  # times their errors, by which two constructions must differ to contradict
+_DEEP = -12  # deep at one end, the log of the first unknown term relative to the leading one
+_MATCH, _SHOWS = 1e-10, 1e-7  # there: a miss that is none, and a second term that is plain
+_OF_EXACT = 0.1  # the share of a one-ended error that is left to an exact fit of both ends
+
+
+def _deep_point(series: Series) -> float:
+    """A value of the base at which the series is as good as exact."""
+    if len(series) == 1:
+        return 1.0
+    sizes = [log_size(c) - log_size(series.coefficients[0]) for c in series.coefficients[1:]]
+    gaps = [float(p - series.powers[0]) for p in series.powers[1:]]
+    rate = max(size / abs(gap) for size, gap in zip(sizes, gaps, strict=True))
+    following = abs(gaps[-1]) + np.abs(np.diff([0, *gaps])).min()
+    return 10 ** np.clip((_DEEP / following - rate) * series.about.direction, -100, 100)
+
+
+def _in_direction(f: Approximant, like: Series) -> Approximant:
+    formula = replace(f.formula, about=like.about)
+    return Approximant(formula, f.method, f.order, f.controls)
+
+
+class BothEnds(Joint):
+    """The inner contests also run at points across the crossover, and deep at the other end."""
+
+    def __init__(self, series: Series, x: Array, far: Series, request: Request) -> None:
+        far = far.truncate(_FAR_TERMS)
+        self.series, self.x, self.limit, self.far, self.entries = series, x, far, far, []
+        base = series.about.base_values(x)
+        self.shape, self.between = shape_of(series, base, 0), (base.real > 0) & (base.imag == 0)
+        across = self._across()
+        self.base = np.r_[np.where(self.between, base.real, across[2]), across]
+        self.known = np.r_[self.between, across > 0]
+        inner = request._replace(
+            asked=[m for m in request.asked if not m.takes_far_series], others=True
+        )
+        self.sides: list[tuple[Contest, Series, int]] = []
+        for own, other in ((series, far), (far, series)):
+            points = np.r_[self.base, _deep_point(other)]
+            points = self._at_bases(points)
+            points[: x.size] = x if own is series else points[: x.size]
+            contest = Comparison(own, points, leading_law(other), inner)
+            self.sides.append((contest, other, self.enter(self._entries_of(contest, request))))
+        request.report("the formulas that have both ends")
+        self.trial, self.own = self._two_point(request)
+        for method in all_methods():
+            if method.takes_far_series and method is not MAPPED:
+                self.enter([self._built_in_full(method, request)])
+
+    def _across(self) -> Array:
+        with contextlib.suppress(*FAILURES):
+            return ends_of(self.series.truncate(MAX_ORDER), self.far, None, MAX_ORDER).across()
+        return np.geomspace(_deep_point(self.series), _deep_point(self.far), 7)[1:-1]
+
+    def _at_bases(self, base: Array) -> Array:
+        origin, unit = (complex(self.series.about.at_base(value)) for value in (0, 1))
+        x = origin + (unit - origin) * base
+        return x if np.iscomplexobj(self.x) else x.real
+
+    def _shown(self, values: Array, everywhere: bool = False) -> Array:
+        """At the user's points. The far series says nothing off the way to it."""
+        values = np.where(self.between | everywhere, values[..., : self.x.size], math.nan)
+        return values.astype(complex) if np.iscomplexobj(self.x) else values.real
+
+    def _padded(self, sensitivity: Callable[[Array], Array], size: int) -> Callable[[Array], Array]:
+        return lambda unknown: sensitivity(np.resize(unknown, size))[: self.x.size]
+
+    def _entries_of(self, contest: Contest, request: Request) -> Iterator[Entry]:
+        is_near = contest.series is self.series
+
+        def build(method: Method, series: Series) -> Approximant:
+            if is_near:
+                return contest.build(method, series)
+            return _in_direction(contest.build(method, contest.series), series)
+
+        for run in contest.runs:
+            name = contest.name(run) + ", from the far end" * (not is_near)
+            method = replace(run.method, name=name, build=partial(build, run.method))
+            own = adopted(run, method, self._shown(contest.orders(run), is_near))
+            sensitivity = self._padded(partial(contest.sensitivity, run), contest.x.size)
+            yield Entry(own, request.offers(run.method), sensitivity, run)
+
+    def _failed(self, method: Method, request: Request, error: Exception) -> Entry:
+        run = self._run(method, np.full(self.x.size, math.nan))
+        run.flaw = reason_for(error)
+        return Entry(run, request.offers(method), np.zeros_like)
+
+    def _run(self, method: Method, values: Array) -> Run:
+        orders, ones = np.full((ORDERS, values.size), math.nan, values.dtype), np.ones(self.x.size)
+        orders[0] = values
+        return Run(method, len(self.series) - 1, self._shown(orders), ones == 0, ones)
+
+    def _two_point(self, request: Request) -> tuple[TwoPointTrial | None, int]:
+        try:
+            trial = TwoPointTrial(self.series, self.far, self.base, self.x.size)
+        except FAILURES as error:
+            return None, self.enter([self._failed(MAPPED, request, error)])
+        run = trial.run()
+        own = adopted(run, replace(MAPPED, build=trial.build), self._shown(run.values))
+        sensitivity = self._padded(
+            lambda unknown: in_quadrature(trial.shifts(), unknown), self.base.size
+        )
+        return trial, self.enter([Entry(own, request.offers(MAPPED), sensitivity)])
+
+    def _built_in_full(self, method: Method, request: Request) -> Entry:
+        """Its error is its distance from the best, which also shows its uncertain numbers."""
+        own = replace(method, build=partial(method.built, limit=self.far))
+        try:
+            with collected_doubts() as doubts:
+                f = own.build(self.series.truncate(MAX_ORDER // 2))
+            run = self._run(own, f.evaluator.doubles(self.x))
+        except FAILURES as error:
+            return self._failed(method, request, error)
+        if doubts:
+            run.blocked, run.obstacle = ~run.blocked, doubts[0].partition(";")[0]
+        return Entry(run, request.offers(method), self.entries[self.own].sensitivity)
+
+    def _miss(self, contest: Contest, other: Series, run: Run) -> tuple[float, float]:
+        """Deep at the other end: by how much a method misses that series, and its second term."""
+        terms = terms_at(other, other.about.base_values(contest.x[-1:]))[0]
+        miss = abs(contest.values(run)[-1] / terms.sum() - 1)
+        return miss, abs(terms[1] / terms[0]) if len(terms) > 1 else 0.0
+
+    def _confirmed(self) -> Iterator[int]:
+        """The methods of one end that give the other's terms by themselves."""
+        for contest, other, first in self.sides:
+            for index, run in enumerate(contest.runs, first):
+                miss, second = self._miss(contest, other, run)
+                if miss < _MATCH and second > _SHOWS and not (run.flaw or run.blocked.any()):
+                    yield index
+
+    def verdicts(self) -> list[Verdict]:
+        """At the user's points, and then across the crossover."""
+        size, found = self.base.size, list[Verdict]()
+        for contest, _, first in self.sides:
+            values, errors, choice = (column[:size] for column in verdict_of(contest, first))
+            found.append(
+                Verdict(values, np.where(self.known | (not found), errors, math.inf), choice)
+            )
+        if self.trial and not self.runs[self.own].flaw:
+            errors, alone = self.trial.errors, reconciled(found)
+            if self.trial.choice.fit.spare:
+                errors = np.maximum(
+                    errors, _OF_EXACT * np.fmin(alone.errors, abs(self.trial.values))
+                )
+            elif self.trial.has_pole:
+                errors = np.maximum(errors, abs(self.trial.values - alone.values) + alone.errors)
+            choice = np.full(size, self.own)
+            found.append(Verdict(self.trial.values, np.where(self.known, errors, math.inf), choice))
+        return found
+
+    def verdict(self) -> Verdict:
+        values, errors, choice = (column[: self.x.size] for column in reconciled(self.verdicts()))
+        for index in self._confirmed():
+            run = self.runs[index]
+            holds = abs(run.values[0] - values) <= _CONFLICT * errors
+            if self.offered[index] and holds.all():
+                run.spare = max(run.spare, len(self.far) - 1)
+                errors = np.maximum(errors, abs(run.values[0] - values))
+                return Verdict(run.values[0], errors, np.full(self.x.size, index))
+        return Verdict(values, errors, choice)
+
+    def reason(self, run: Run, point: int) -> str | None:
+        if run.spare:
+            return "allows for the pattern to break; more terms at either end would shrink it"
+        if self.trial is None or run is not self.runs[self.own]:
+            return None
+        return (
+            "is from how much the formula changes with its last terms and its scale; a further "
+            f"term at {self.trial.weaker_end(point)} {self.series.about.base} would shrink it most"
+        )
+
+    def _conflicts(self) -> Iterator[str]:
+        across, names = (
+            slice(self.x.size, None),
+            ("the near series", "the far series", "both together"),
+        )
+        slack = sum(max(relative_errors(end)) for end in (self.series, self.far))
+        for (first, a), (second, b) in combinations(zip(names, self.verdicts(), strict=False), 2):
+            allowed = _CONFLICT * (a.errors + b.errors + slack * abs(a.values))
+            excess = np.nan_to_num(abs(a.values - b.values) / allowed)[across]
+            if excess.max() > 1:
+                n = self.x.size + excess.argmax()
+                yield (
+                    f"at {self.series.about.base} = {self.base[n]:.3g}, {first} gives "
+                    f"{np.real_if_close(a.values[n]):.6g} +- {a.errors[n]:.1g} and {second} "
+                    f"{np.real_if_close(b.values[n]):.6g} +- {b.errors[n]:.1g}"
+                )
+        for (contest, other, _), name in zip(self.sides, names, strict=False):
+            for run in (run for run in contest.runs if run.spare > 1):
+                miss, second_term = self._miss(contest, other, run)
+                if miss > second_term / 20 + _CONFLICT * slack + _MATCH:
+                    yield f"{name} fits a formula exactly that has other terms at the other end"
+        if self.trial and self.trial.has_pole and not self.trial.choice.fit.spare:
+            yield "every formula that joins them has a pole between the ends"
+
+    def doubts(self) -> Iterator[str]:
+        if conflict := next(self._conflicts(), None):
+            yield f"the two series may contradict each other: {conflict}; check their terms"
+        if (~self.between & (self.series.about.base_values(self.x) != 0)).any():
+            yield f"where {self.series.about.base} is not positive, only the first far term is used"

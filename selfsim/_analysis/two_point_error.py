@@ -1,0 +1,146 @@
+"""The two-point approximant at some points, and how wrong it may be there."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from selfsim._analysis.consensus import (
+    RESOLUTION,
+    Features,
+    fitted_constants,
+    total,
+    weighted_median,
+)
+from selfsim._analysis.survey import FAILURES, ORDERS, Run
+from selfsim._approximant.approximant import Approximant
+from selfsim._base import cached
+from selfsim._families.ends import ends_of
+from selfsim._families.two_point.family import MAPPED, MAX_ORDER, from_choice
+from selfsim._families.two_point.scale import Scan, changes, changes_with_terms
+from selfsim._numbers.complexes import as_double
+from selfsim._numbers.decimals import Array
+from selfsim._series.power_law import Limit
+from selfsim._series.series import Series
+from selfsim._series.uncertainty import perturbations_that_matter
+
+_ELSEWHERE = 1e-3  # the weight of the crossover in the choice of scale, against the user's points
+
+
+class TwoPointTrial:
+    """`base` holds positive values, of which the first `asked` are the user's."""
+
+    def __init__(self, series: Series, far: Limit, base: Array, asked: int) -> None:
+        self.series, self.far, self.base, self.asked = series, far, base, asked
+        self.scan = self._scan(series, far)
+        self.choice = self.scan.best(np.where(np.arange(base.size) < asked, 1, _ELSEWHERE))
+        self.values = self._values(self.scan)
+        self.own = self.scan.table([self.choice.scale], self.choice.lead)[1][0] * self._unit(
+            self.scan
+        )
+
+    def _scan(self, series: Series, far: Limit) -> Scan:
+        return Scan(ends_of(series, far, None, MAX_ORDER), False, self.base)
+
+    def _unit(self, scan: Scan) -> Array:
+        return as_double(scan.ends.near.amplitude) * self.base ** float(scan.ends.by_size[0].power)
+
+    def _values(self, scan: Scan, more_degrees: int = 0) -> Array:
+        if not (fit := scan.fit(self.choice.scale, self.choice.lead + 2 * more_degrees)):
+            return np.full(self.base.size, math.nan)
+        return scan.equations.values(fit, self.choice.scale, self.base) * self._unit(scan)
+
+    @property
+    def has_pole(self) -> bool:
+        return bool(self.choice.fit.poles().size)
+
+    def run(self) -> Run:
+        shorter = np.where(np.isnan(self.own[1]), self.own[2], self.own[1])
+        values = np.array([self.values, shorter, self.own[3]][:ORDERS])
+        blocked, order = np.full(self.base.size, self.has_pole), self.scan.ends.normal.order
+        obstacle = "it has a pole between the ends" if self.has_pole else None
+        return Run(
+            MAPPED,
+            order,
+            values,
+            blocked,
+            np.ones(blocked.size),
+            0.0,
+            self.choice.fit.spare,
+            None,
+            obstacle,
+        )
+
+    def build(self, series: Series) -> Approximant:
+        """Another length has a best scale of its own."""
+        trial = (
+            self
+            if series == self.series
+            else TwoPointTrial(series, self.far, self.base, self.asked)
+        )
+        return from_choice(trial.scan.ends, False, trial.choice, self.base[: self.asked])
+
+    def shifts(self) -> Iterator[Array]:
+        """With each uncertain number of either end, at the same scale."""
+        moved = [(self.series.moved(c), self.far) for c in perturbations_that_matter(self.series)]
+        if isinstance(self.far, Series):
+            moved += [(self.series, self.far.moved(c)) for c in perturbations_that_matter(self.far)]
+        for near, far in moved:
+            try:
+                yield self._values(self._scan(near, far)) - self.values
+            except FAILURES:
+                yield np.full(self.base.size, math.nan)
+
+    @cached
+    def _ladder(self) -> tuple[Array, Array]:
+        """[point, scale]: the distance from the chosen value, and the change."""
+        lead = self.choice.lead if self.choice.is_scanned else self.scan.equations.leads()[0]
+        table = self.scan.table(self.scan.ladder(), lead)[1] * self._unit(self.scan)
+        return abs(table[:, 0] - self.values).T, changes(table).T
+
+    @cached
+    def unit(self) -> Array:
+        """In which the features are measured: how much the best of the scales still change."""
+        change = self._ladder[1]
+        own = np.nan_to_num(changes_with_terms(self.own[None])[0], nan=math.inf)
+        return (
+            np.fmin(self._typical(change), abs(self.values) + own)
+            + RESOLUTION * abs(self.values)
+            + 1e-300
+        )
+
+    def _typical(self, sizes: Array) -> Any:
+        """Over the scales, of which the steady ones count most. nan if all have a pole."""
+        change = self._ladder[1] + 1e-300
+        weights = np.nan_to_num(np.fmin.reduce(change, axis=1, keepdims=True) / change) ** 2
+        return weighted_median(sizes, weights)
+
+    def features(self) -> Features:
+        degrees = [abs(self._values(self.scan, more) - self.values) for more in (-1, 1)]
+        sizes = {
+            "change with the terms": changes_with_terms(self.own[None])[0],
+            "change with both last terms": abs(self.own[3] - self.values),
+            "distance of other scales": self._typical(self._ladder[0]),
+            "distance of other degrees": np.fmin(*degrees),
+        }
+        logs = {
+            name: np.log10(np.nan_to_num(size / self.unit, nan=3).clip(0.03, 30))
+            for name, size in sizes.items()
+        }
+        terms = sum(self.scan.equations.counts)
+        return logs | {
+            "constant": np.ones(self.base.size),
+            "1/terms": np.full(self.base.size, 1 / terms),
+        }
+
+    @cached
+    def errors(self) -> Array:
+        """Away from the user's points, the chosen scale can lie far from the steady ones."""
+        own = self.unit * 10 ** total(self.features(), fitted_constants()["two ends"])
+        return np.fmax(own, self._typical(self._ladder[0]))
+
+    def weaker_end(self, point: int) -> str:
+        """That whose last term moves the value more."""
+        small, large = np.nan_to_num(abs(self.own[1:3, point] - self.values[point]), nan=math.inf)
+        return "small" if small >= large else "large"

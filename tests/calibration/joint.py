@@ -1,0 +1,63 @@
+"""Refit the errors of the constructions for two ends and for logarithms.
+
+python -m tests.calibration.joint [COUNT]    COUNT series of each kind; it writes constants.json
+"""
+
+import random
+import sys
+from multiprocessing import Pool
+
+import numpy as np
+
+import selfsim as ss
+from selfsim._analysis.two_point_error import TwoPointTrial
+from tests.calibration.fitting import quantile, write_constants
+from tests.calibration.generate import special_kinds, special_problem
+
+COVERED = 0.93
+PAIRS = [(2, 2), (3, 2), (2, 3), (3, 3), (4, 2), (4, 4), (6, 2), (6, 4), (3, 6), (6, 6), (8, 8)]
+
+
+def _columns(features, unit, value, truth):
+    actual = {"actual": abs(value - truth) / unit, "resolution": 1e-12 * abs(truth) / unit}
+    return features | actual
+
+
+def two_ended(found, draw):
+    rows = []
+    for n, m in draw.sample(PAIRS, 5):
+        near = ss.Series(found["coefficients"][:n], found["powers"][:n])
+        far = ss.Series(found["far"]["coefficients"][:m], found["far"]["powers"][:m])
+        for point in draw.sample(found["points"], 3):
+            x = np.array([float(point["x"])])
+            trial = TwoPointTrial(near, far, x, 1)
+            if not (trial.has_pole or trial.choice.fit.spare):
+                rows.append(
+                    _columns(trial.features(), trial.unit, trial.values, float(point["value"]))
+                )
+    return rows
+
+
+MODELS = {"two ends": ("two_ended", two_ended)}
+
+
+def measured(model, kind, seed):
+    folder, measure = MODELS[model]
+    with np.errstate(all="ignore"):
+        return measure(special_problem(folder, kind, seed), random.Random(f"{kind} {seed}"))
+
+
+def main(count=8):
+    for model, (folder, _) in MODELS.items():
+        jobs = [(model, kind, seed) for kind in special_kinds(folder) for seed in range(int(count))]
+        with Pool() as pool:
+            rows = [row for part in pool.starmap(measured, jobs, 1) for row in part]
+        table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
+        actual, resolution = table.pop("actual"), table.pop("resolution")
+        weights = quantile(table, np.isfinite(actual), actual, resolution, COVERED)
+        write_constants({model: weights})
+        print(f"{model}: {len(actual)} tasks; {weights}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
