@@ -47,11 +47,10 @@ class _Point:
 
 
 def _derive(series: Series, arguments: argparse.Namespace) -> Approximant:
-    settings, (limit, in_limit) = read_settings(arguments), read_limit(arguments, series)
+    family, settings = FAMILIES[arguments.method], read_settings(arguments)
+    limit, in_limit = read_limit(arguments, series, family.takes_finite_limit)
     # A tower takes limits in its parameters; the other families may need the numbers first.
-    late = FAMILIES[arguments.method].takes_limits and not isinstance(
-        control_of(arguments), ThroughOrder
-    )
+    late = family.takes_limits and not isinstance(control_of(arguments), ThroughOrder)
     f = call_method(series if late else with_settings(series, settings), limit, arguments)
     check_settings(settings, series, in_limit | {symbol.name for symbol in f.parameters})
     return with_settings(f, settings)
@@ -64,7 +63,8 @@ def _table(
     if f.derivation is None or f.derivation.method is not exponential:
         return None
     is_complex = any(v.has(sympy.I) for v in (*series.coefficients, S.One if x is None else x))
-    if not f.order or arguments.s is not None or has_ties(series) or is_complex:
+    is_plain = not (has_ties(series) or is_complex or series.has_logarithms)
+    if not f.order or arguments.s is not None or not is_plain:
         return None
     head, control, table = f.derivation.options["head"], f.derivation.options["control"], None
     doubts: tuple[str | None, ...] = ()

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -14,7 +15,7 @@ from selfsim._reading.files import looks_like_file_name
 from selfsim._reading.sources import read_columns
 from selfsim._series.arguments import to_expr
 from selfsim._series.assignments import find_symbol, resolve
-from selfsim._series.power_law import PowerLaw, as_power_law
+from selfsim._series.power_law import Limit, PowerLaw, as_limit
 from selfsim._series.series import Series
 
 
@@ -26,7 +27,7 @@ def read_series(arguments: argparse.Namespace) -> Series:
     }
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
-    elif not os.path.exists(source) and not looks_like_file_name(source):
+    elif not _is_file(source):
         return Series.parse(source, **options)
     return Series.read(source, **options, encoding=arguments.encoding, sheet=arguments.sheet)
 
@@ -50,16 +51,27 @@ def read_points(arguments: argparse.Namespace) -> list[Expr]:
     return points
 
 
-def read_limit(arguments: argparse.Namespace, series: Series) -> tuple[PowerLaw | None, set[str]]:
+def _is_file(source: str) -> bool:
+    return os.path.exists(source) or looks_like_file_name(source)
+
+
+def read_limit(
+    arguments: argparse.Namespace, series: Series, finite: bool = False
+) -> tuple[Limit | None, set[str]]:
     """The limit with the values of --set put in, and the names of its symbols."""
     if arguments.limit is None:
         return None, set()
-    text = arguments.limit.strip()
-    law = as_power_law(text.replace("?", "1", 1) if text.startswith("?") else text, series)
-    parts = [None if text.startswith("?") else law.amplitude, law.exponent, law.at]
+    text, settings = arguments.limit.strip(), read_settings(arguments)
+    is_open = text.startswith("?")
+    source = Path(text) if _is_file(text) else text.replace("?", "1", is_open)
+    limit = as_limit(source, series, finite=finite)
+    if isinstance(limit, Series):
+        if is_open:
+            raise InputError("? stands only for the amplitude of a single term, as in ?*x^(1/3)")
+        return with_settings(limit, settings), {symbol.name for symbol in limit.parameters}
+    parts = [None if is_open else limit.amplitude, limit.exponent, limit.at]
     symbols = {s.name: s for part in parts if part is not None for s in part.free_symbols}
-    settings = {name: value for name, value in read_settings(arguments).items() if name in symbols}
-    values = resolve(settings, list(symbols.values()))
+    values = resolve({k: v for k, v in settings.items() if k in symbols}, list(symbols.values()))
     amplitude, exponent, point = (
         part if part is None else substituted(part, values) for part in parts
     )

@@ -68,12 +68,12 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
 def call_method(series: Series, limit: Any, arguments: argparse.Namespace) -> Approximant:
     """Run the chosen method. An option that it would ignore is refused."""
     method, options = FAMILIES[arguments.method].function, _options(arguments)
-    options |= {} if limit is None else {"limit": limit}
-    accepted = inspect.signature(method).parameters
+    accepted = dict(list(inspect.signature(method).parameters.items())[1:])
+    options |= {} if limit is None else {"far" if "far" in accepted else "limit": limit}
     for name in (*options, *accepted):
-        flag = "--" + name.replace("_", "-")
+        flag = "--limit" if name == "far" else "--" + name.replace("_", "-")
         if name not in accepted:
             raise InputError(f"{flag} does not apply to --method {arguments.method}")
-        if name not in (*options, "series") and accepted[name].default is inspect.Parameter.empty:
+        if name not in options and accepted[name].default is inspect.Parameter.empty:
             raise InputError(f"--method {arguments.method} needs {flag}")
     return method(series, order=arguments.order, **options)

@@ -125,6 +125,8 @@ def test_every_family_is_reached(capsys, method):
         "crossover": ["--limit", "0.668 x^(1/3)"],
         "iterated-root": ["--limit", "?*x^(1/3)"],
         "hypergeometric": ["--growth", "1"],
+        "two-point": ["--limit", "0.668 x^(1/3) + 0.1437 x^(-1/3)", "--explicit"],
+        "corrected": ["--by", "(1 + 3 x)^(1/3)"],
     }
     series = ", ".join(map(str, OSCILLATOR[:5]))
     result = document(
