@@ -1,5 +1,6 @@
 """Collect a sum into coefficients and powers, and find its variable and direction."""
 
+import math
 from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,13 +13,15 @@ from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.limits import MAX_TERMS
+from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
 from selfsim._numbers.precision import Deviations, Roundings, deviations_of, roundings_of
 from selfsim._numbers.symbols import symbols_in, to_symbol
 from selfsim._numbers.written import Written
 from selfsim._reading.text import arithmetic
-from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots
+from selfsim._reading.text.calls import TYPED_ZERO, BigO, Dots, uncertain
 
+_UNKNOWN_SCALE = 1000
 Monomial = tuple[Expr, Expr]  # coefficient, power
 _REMAINDER, _DOTS = sympy.Dummy("O"), sympy.Dummy("dots")  # coefficients that mark a tail
 
@@ -81,11 +84,24 @@ def _flattened(coefficient: Expr) -> Expr:
     return arithmetic.checked(flat)
 
 
+def _logarithm(factor: Expr, power: Expr, x: Symbol) -> Expr:
+    """log(factor x**power), taken apart. That holds only for a positive factor."""
+    if power != 0 and arithmetic.plain(factor).as_coeff_Mul()[0] < 0:
+        raise InputError(
+            "a logarithm holds minus the quantity whose powers the series runs in; "
+            "write the series in a variable that is positive"
+        )
+    constant = arithmetic.call("log", factor)
+    constant = sympy.expand_log(constant, force=True) if factor.free_symbols else constant
+    return constant + power * sympy.log(x)
+
+
 def _monomials(term: Expr, x: Symbol) -> list[Monomial]:
     if isinstance(term, Dots):
         return [(_DOTS, S.Zero)]
     if isinstance(term, BigO):
-        return [(_REMAINDER, power) for _, power in _monomials(term.args[0], x)]
+        inner = _monomials(term.args[0], x)
+        return [(_REMAINDER * (c if c.has(x) else 1), power) for c, power in inner]
     if not term.has(x, BigO, Dots):
         return [(term, S.Zero)]
     if term == x:
@@ -97,11 +113,13 @@ def _monomials(term: Expr, x: Symbol) -> list[Monomial]:
         for factor in term.args:
             product = _product(product, _monomials(factor, x))
         return product
-    if term.is_Pow and not term.exp.has(x, BigO, Dots):
-        inner, exponent = (
-            _monomials(term.base, x),
-            arithmetic.exponent_of_variable(term.exp),
-        )
+    if isinstance(term, sympy.log) and not term.has(BigO, Dots):
+        if len(inner := _merged(_monomials(term.args[0], x))) == 1:
+            return [(_logarithm(*inner[0], x), S.Zero)]
+    elif term.is_Pow and not term.exp.has(x, BigO, Dots):
+        inner = _monomials(term.base, x)
+        inner = _merged(inner) if term.base.has(sympy.log) else inner
+        exponent = arithmetic.exponent_of_variable(term.exp)
         if len(inner) == 1:
             coefficient, power = inner[0]
             return [(arithmetic.power(coefficient, exponent), sympy.expand(power * exponent))]
@@ -111,7 +129,8 @@ def _monomials(term: Expr, x: Symbol) -> list[Monomial]:
                 product = _product(product, inner)
             return product
     raise NotPowers(
-        f"the term {excerpt(term)} is not a power of {x}; a series is a sum of terms a*{x}^p"
+        f"the term {excerpt(term)} is not a power of {x}; a series is a sum of terms "
+        f"a*{x}^p, with any powers of log({x})"
     )
 
 
@@ -122,9 +141,10 @@ def _has_own_powers(terms: Sequence[Expr], symbol: Symbol) -> bool:
             powers = {p for c, p in _monomials(term, symbol) if not c.has(_REMAINDER, _DOTS)}
         except InputError:
             return False
-        if powers & seen:
-            return False
-        seen |= powers
+        if not any(log.has(symbol) for log in term.atoms(sympy.log)):
+            if powers & seen:
+                return False
+            seen |= powers
     return True
 
 
@@ -194,7 +214,8 @@ def _find_base(terms: Sequence[Expr], x: Symbol, shift: Expr | None) -> Expr:
     if not base.is_Add or base.as_independent(x)[1] not in (x, -x):
         return x
     raised = [term for term in terms if any(p.base == base for p in term.atoms(sympy.Pow))]
-    lone = (t.xreplace({base: sympy.Dummy()}).has(x) for t in raised if not isinstance(t, Dots))
+    hidden = {part: sympy.Dummy() for t in raised for part in (base, *t.atoms(sympy.log))}
+    lone = (t.xreplace(hidden).has(x) for t in raised if not isinstance(t, Dots))
     return x if any(lone) else base
 
 
@@ -244,6 +265,17 @@ def _split_prefactor(terms: Sequence[Expr], x: Symbol) -> tuple[Expr, Sequence[E
     return (factor, rest) if shared else (S.One, terms)
 
 
+def _beside_logarithms(coefficient: Expr | None, tail: Expr, x: Symbol) -> Expr | None:
+    """What O(x^p) leaves open of a term x^p log(x), as an uncertain zero."""
+    if coefficient is None or not coefficient.has(x):
+        return None
+    own, hidden = (by_logarithm(part, sympy.log(x)) for part in (coefficient, tail))
+    if own is None or hidden is None or (k := min(own, default=0)) <= max(hidden):
+        return None
+    size = arithmetic.plain(own[k]) * k * sympy.Rational(f"{math.log(_UNKNOWN_SCALE):.2g}")
+    return uncertain(S.Zero, size * sympy.log(x) ** (k - 1))
+
+
 def collect(
     terms: Sequence[Expr],
     x: Symbol,
@@ -263,6 +295,18 @@ def collect(
     merged = _merged([monomial for monomials in expanded for monomial in monomials])
     tails = [p for c, p in merged if c.has(_REMAINDER)]
     known = {p: c.xreplace({TYPED_ZERO: S.Zero}) for c, p in merged if not c.has(_REMAINDER, _DOTS)}
+    for tail, power in merged:
+        if tail.has(_REMAINDER) and (unknown := _beside_logarithms(known.get(power), tail, x)):
+            note_doubt(
+                f"O(...) hides the constant beside the logarithm in the term in "
+                f"{excerpt(base**power)}; it is taken as 0, with the logarithm's argument "
+                f"uncertain by a factor {_UNKNOWN_SCALE}; give that constant, or a parameter for it"
+            )
+            known[power] += unknown
+            tails.remove(power)
+            direction = direction or trend(list(known)) or 1
+    logarithm = {sympy.log(x): sympy.log(base)}
+    known = known if base == x else {p: c.xreplace(logarithm) for p, c in known.items()}
     if not known and not tails:
         raise InputError("the series has no terms")
     if ordered and None in (sign_of(real_part(q - p)) for p, q in pairwise([*known, *tails[:1]])):

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
+import sympy
 from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError
+from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.powers import compare_powers
-from selfsim._series.expansion import Expansion
+from selfsim._series.expansion import LOG, Expansion
 from selfsim._series.point import ExpansionPoint
 
 _MOST_REVERTED = 100
@@ -15,28 +17,34 @@ Change = Callable[[Expansion, ExpansionPoint], Changed]
 
 
 def _moved(
-    own: Expansion, about: ExpansionPoint, by: int, weight: Callable[[Expr], Expr]
+    own: Expansion, about: ExpansionPoint, by: int, change: Callable[[Expr, Expr], Expr]
 ) -> Changed:
-    """Each power of the base raised by `by`, and its term times the weight of the old power."""
+    """Each power of the base raised by `by`, with a coefficient made from it and the old one."""
     sign, slope = about.direction, about.base.diff(about.variable)
-    terms = {p + sign * by: c * weight(sign * p) * slope for p, c in own.terms.items()}
+    terms = {p + sign * by: change(c, sign * p) * slope for p, c in own.terms.items()}
     return Expansion.of(terms, own.truncation and own.truncation.shifted(S(sign * by))), about
 
 
 def derivative(own: Expansion, about: ExpansionPoint, by: Symbol) -> Changed:
     if by == about.variable:
-        return _moved(own, about, -1, lambda power: power)
+        return _moved(own, about, -1, lambda c, power: c * power + about.direction * c.diff(LOG))
     if any(part.has(by) for part in (about.base, *own.terms)):
         raise InputError(f"the powers or the point of expansion hold {by}; use series.expr.diff")
     return Expansion.of({p: c.diff(by) for p, c in own.terms.items()}, own.truncation), about
 
 
 def integral(own: Expansion, about: ExpansionPoint) -> Changed:
-    if -about.direction in own.terms:
-        raise InputError(
-            f"the term in {1 / about.base} integrates to a logarithm; subtract that term first"
-        )
-    return _moved(own, about, 1, lambda power: 1 / (power + 1))
+    sign = about.direction
+
+    def by_parts(c: Expr, power: Expr) -> Expr:
+        if (parts := by_logarithm(c, LOG)) is None:
+            raise InputError("only whole positive powers of a logarithm integrate to such a series")
+        if power == -1:
+            return sympy.Add(*(sign * a * LOG ** (k + 1) / (k + 1) for k, a in parts.items()))
+        steps = range(max(parts) + 1)
+        return sympy.Add(*((-sign) ** j * c.diff(LOG, j) / (power + 1) ** (j + 1) for j in steps))
+
+    return _moved(own, about, 1, by_parts)
 
 
 def reversion(own: Expansion, about: ExpansionPoint, y: Symbol, count: int) -> Changed:
@@ -47,6 +55,8 @@ def reversion(own: Expansion, about: ExpansionPoint, y: Symbol, count: int) -> C
     """
     if count > 2 * _MOST_REVERTED + 8:
         raise InputError(f"reversion is limited to {_MOST_REVERTED} terms; truncate the series")
+    if any(c.has(LOG) for c in own.terms.values()):
+        raise InputError("a series with logarithms cannot be reverted")
     grows = bool(own.terms) and compare_powers(next(iter(own.terms)), S.Zero) < 0
     origin, rest = (S.Zero, own) if grows else own.split_constant()
     if not rest.terms:

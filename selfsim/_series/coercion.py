@@ -17,6 +17,17 @@ from selfsim._series.series import Series
 SeriesLike: TypeAlias = Series | Iterable[Scalar] | Scalar | sympy.Poly | os.PathLike[str]
 
 
+class HasLogarithms(InputError):
+    """A method for plain powers was given this series."""
+
+    def __init__(self, series: Series) -> None:
+        super().__init__(
+            f"the series holds {series.about.logarithm}, which this does not take; the families "
+            "and ss.resum do"
+        )
+        self.series = series
+
+
 def _sum_or_function(source: str | Expr, terms: int) -> Series:
     """A formula that is no sum of powers is expanded, if it is known how far."""
     try:
@@ -52,5 +63,7 @@ def as_series(source: Any, order: Any = None, head: Any = 0, *, logarithms: bool
             f"rounding noise is taken as 0 in the coefficients of the powers [{excerpt(terms)}]; "
             "to keep such a term, give it as a fraction"
         )
-        return series.without(noisy)
+        series = series.without(noisy)
+    if not logarithms and series.has_logarithms:
+        raise HasLogarithms(series)
     return series

@@ -9,13 +9,19 @@ from sympy import Expr, S, Symbol
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, exact
-from selfsim._series.expansion import Expansion, TooFewTerms
+from selfsim._series.expansion import LOG, Expansion, TooFewTerms
+
+
+class OfLogarithm(InputError):
+    """No series in powers and logarithms exists, although sympy may give one."""
 
 
 def _taylor_coefficients(function: Callable[[Expr], Expr], center: Expr) -> Iterator[Expr]:
     if function is sympy.LambertW and center == 0:  # its derivatives are 0/0 there
         yield S.Zero
         yield from (S(-k) ** (k - 1) / sympy.factorial(k) for k in itertools.count(1))
+    if center.has(LOG):
+        raise OfLogarithm(f"{function} of a logarithm is not a sum of powers")
     t = sympy.Dummy(real=True)
     derivative = function(t)
     for k in itertools.count(1):
@@ -126,6 +132,9 @@ def limit_of(
         )
         if result.terms and next(iter(result.terms)).is_negative:
             return sympy.zoo
-        return result.split_constant()[0]
+        constant = result.split_constant()[0]
+        if constant.has(LOG):
+            return limit(constant.xreplace({LOG: symbol}), symbol, -sympy.oo)
+        return constant
     except InputError:
         return sympy.nan

@@ -13,9 +13,11 @@ from sympy import Expr, S
 
 from selfsim._base import InputError
 from selfsim._numbers.growth import check_computed_power
+from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.normal_form import normal_form
 
+LOG = sympy.Dummy("L", real=True)  # in a coefficient: the logarithm of the small quantity
 _by_size = cmp_to_key(compare_powers)
 
 
@@ -179,19 +181,18 @@ class Expansion:
 
     def exp(self, count: int) -> Expansion:
         constant, small = self.split_constant()
-        return small._recur(lambda p, q: q, count).scaled(sympy.exp(constant))
+        parts = by_logarithm(constant, LOG)
+        if parts is None or max(parts, default=0) > 1:
+            raise InputError("the exponential of such a logarithm is not a sum of powers")
+        factor, shift = sympy.exp(parts.get(0, S.Zero)), parts.get(1, S.Zero)
+        return small._recur(lambda p, q: q, count).scaled(factor, shift)
 
     def log(self, count: int) -> Expansion:
         leading, power, small = self.factored()
-        if power != 0:
-            raise InputError(
-                "the logarithm of a series that does not start with a constant is not a sum of "
-                "powers; divide by the leading power first"
-            )
         slope = Expansion({p: p * c for p, c in small.terms.items()}, small.truncation)
         ratio = slope.times(small._recur(lambda p, q: -p, count), count)
         terms = {p: normal_form(c / p) for p, c in ratio.terms.items()}
-        return Expansion.of({S.Zero: sympy.log(leading), **terms}, ratio.truncation)
+        return Expansion.of({S.Zero: sympy.log(leading) + power * LOG, **terms}, ratio.truncation)
 
     def taylor(self, coefficients: Iterable[Expr], count: int) -> Expansion:
         """The sum of coefficients[k] * self**k, for a small self."""

@@ -1,6 +1,5 @@
 """Expand a user's function about any point."""
 
-import contextlib
 from functools import partial
 
 import sympy
@@ -10,8 +9,8 @@ from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.symbols import Name, symbols_in, to_symbol
 from selfsim._reading.terms import read_expr
-from selfsim._series.expand import expand, expand_until
-from selfsim._series.expansion import Expansion, Truncation
+from selfsim._series.expand import OfLogarithm, expand, expand_until
+from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 _MOST_BY_SYMPY = 20
@@ -44,20 +43,39 @@ def _by_sympy(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
         raise InputError(f"the series has the prefactor {factor}; divide the function by it first")
     sign = about.direction
     end = None if terms.remainder is None else Truncation(sign * terms.remainder, False)
-    return Expansion.of(
-        {sign * p: c for p, c in zip(terms.powers, terms.coefficients, strict=True)}, end
-    )
+    pairs = zip(terms.powers, terms.coefficients, strict=True)
+    logarithm = {sympy.log(t): sign * LOG}
+    return Expansion.of({sign * p: c.xreplace(logarithm) for p, c in pairs}, end)
 
 
-def expansion_of_function(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
+def _expansion(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
     """The first nonzero terms."""
 
     def enough(found: Expansion) -> bool:
         return len(found.terms) > count  # one more shows where the remainder starts
 
     known = {about.variable: about.expansion_of_variable()}
-    with contextlib.suppress(InputError):
+    try:
         return expand_until(partial(expand, function, known), count + 2, enough).cut(count)
+    except InputError as error:
+        if isinstance(error, OfLogarithm):
+            raise
     if count > _MOST_BY_SYMPY:
         raise InputError(f"only sympy can expand this, which is limited to {_MOST_BY_SYMPY} terms")
     return expand_until(partial(_by_sympy, function, about), count + 1, enough).cut(count)
+
+
+def on_real_side(
+    function: Expr, about: ExpansionPoint, count: int
+) -> tuple[Expansion, ExpansionPoint]:
+    """In powers of x0 - x, where only those are real, as for log(1 - x) about 1."""
+
+    def is_complex(found: Expansion) -> bool:
+        return any(c.has(sympy.I) for c in found.terms.values())
+
+    found = _expansion(function, about, count)
+    if about.base.is_Add and is_complex(found) and not function.has(sympy.I):
+        other = ExpansionPoint(about.variable, -about.base)
+        if not is_complex(turned := _expansion(function, other, count)):
+            return turned, other
+    return found, about

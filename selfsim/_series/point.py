@@ -14,7 +14,7 @@ from selfsim._base import InputError
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.expand import expand, expand_until
-from selfsim._series.expansion import Expansion
+from selfsim._series.expansion import LOG, Expansion
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,13 @@ class ExpansionPoint:
     def logarithm(self) -> Expr:
         """As it stands in the coefficients of a series."""
         return sympy.log(self.base)
+
+    def for_arithmetic(self, coefficient: Expr) -> Expr:
+        """With the symbol for the logarithm that expansions use."""
+        return coefficient.xreplace({self.logarithm: self.direction * LOG})
+
+    def for_series(self, coefficient: Expr) -> Expr:
+        return coefficient.xreplace({LOG: self.direction * self.logarithm})
 
     def at_base(self, value: Expr) -> Expr:
         """The variable, given the value of the base."""

@@ -117,6 +117,8 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
 def leading_law(limit: Limit) -> PowerLaw:
     if isinstance(limit, PowerLaw):
         return limit
+    if limit.truncate(1).has_logarithms:
+        raise InputError("the far end leads with a logarithm; ss.two_point and ss.resum take that")
     return PowerLaw(limit.coefficients[0], limit.powers[0])
 
 

@@ -14,6 +14,7 @@ from selfsim._base import InputError, excerpt, public
 from selfsim._numbers.decimals import NOT_FINITE, as_decimal, decimal_digits, exact, exact_power
 from selfsim._numbers.growth import check_coefficient, check_exponent
 from selfsim._numbers.limits import MAX_EXPANSION_TERMS, whole_number
+from selfsim._numbers.logarithms import collected_by
 from selfsim._numbers.powers import compare_powers, real_part, sign_of
 from selfsim._numbers.precision import Deviations, Roundings
 from selfsim._numbers.symbols import Name, same_symbols, symbols_in, to_symbol
@@ -26,7 +27,7 @@ from selfsim._series.assignments import assignments, derivatives, new_variable, 
 from selfsim._series.checks import direction_of, is_zero, listed_terms
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion, Truncation
-from selfsim._series.functions import expansion_of_function, point_of
+from selfsim._series.functions import on_real_side, point_of
 from selfsim._series.normal_form import normal_form
 from selfsim._series.operators import Operators
 from selfsim._series.point import ExpansionPoint
@@ -102,7 +103,9 @@ class Series(Operators):
         pairs = [
             (c, p) for c, p in zip(terms.coefficients, terms.powers, strict=True) if not is_zero(c)
         ]
-        symbols = {s for pair in pairs for part in pair for s in symbols_in(part)}
+        logarithm = sympy.log(terms.base)  # the one function of the variable in a coefficient
+        pairs, constant = [(collected_by(c, logarithm), p) for c, p in pairs], {logarithm: S.Pi}
+        symbols = {s for c, p in pairs for s in symbols_in(c.xreplace(constant)) | symbols_in(p)}
         if any(symbol.name == terms.variable.name for symbol in symbols):
             raise InputError(
                 f"a coefficient or power holds the variable {terms.variable}; name another "
@@ -190,7 +193,7 @@ class Series(Operators):
         """
         sign = about.direction
         pairs = [
-            (as_decimal(normal_form(c), digits).xreplace(hidden or {}), sign * p)
+            (about.for_series(as_decimal(normal_form(c), digits).xreplace(hidden or {})), sign * p)
             for p, c in expansion.terms.items()
         ]
         end = expansion.truncation or Truncation(
@@ -359,7 +362,7 @@ class Series(Operators):
         formula = to_expr(function, "the function")
         count = whole_number(terms, "terms", least=1, most=MAX_EXPANSION_TERMS)
         point = point_of(formula, variable, to_expr(about, "about", infinite=True))
-        expansion = expansion_of_function(formula, point, count)
+        expansion, point = on_real_side(formula, point, count)
         return cls.from_expansion(expansion, point, decimal_digits([formula]))
 
     @property
@@ -523,7 +526,8 @@ class Series(Operators):
     def expansion(self) -> Expansion:
         """:meta private:"""
         sign = self.about.direction
-        terms = {sign * p: exact(c) for c, p in zip(self._coefficients, self._powers, strict=True)}
+        pairs = zip(self._coefficients, self._powers, strict=True)
+        terms = {sign * p: exact(self.about.for_arithmetic(c)) for c, p in pairs}
         return Expansion(terms, Truncation(sign * self.truncation.power, self.truncation.inclusive))
 
     def _derived(
@@ -585,7 +589,7 @@ class Series(Operators):
         return 1 / self
 
     def log(self) -> Series:
-        """The series of log f. The series must start with a constant.
+        """The series of log f. A leading power gives a term in log(x).
 
         Returns
         -------
@@ -638,7 +642,7 @@ class Series(Operators):
         return series
 
     def integral(self) -> Series:
-        """The integral term by term, with no constant. A term in 1/x is refused.
+        """The integral term by term, with no constant. A term in 1/x gives log(x).
 
         Returns
         -------

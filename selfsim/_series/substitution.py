@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Symbol
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._numbers.growth import substituted
 from selfsim._series.expand import expand, limit
-from selfsim._series.expansion import Expansion, Truncation
+from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 
@@ -41,7 +41,10 @@ def in_new_variable(
 
     def attempt(count: int) -> Expansion:
         inner = expand(small, known, count)
-        terms = (inner.power(p, count).scaled(c) for p, c in own.terms.items() if p != 0)
-        return Expansion.total([Expansion.constant(own.terms.get(S.Zero, S.Zero)), *terms, end])
+        has_logarithms = any(c.has(LOG) for c in own.terms.values())
+        logarithm = {LOG: inner.log(count)} if has_logarithms else {}
+        factors = ((expand(c, logarithm, count), p) for p, c in own.terms.items())
+        terms = (c if p == 0 else inner.power(p, count).times(c, count) for c, p in factors)
+        return Expansion.total([*terms, end])
 
     return attempt, about

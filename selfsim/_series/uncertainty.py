@@ -9,7 +9,7 @@ from selfsim._series.series import Series
 _SLIGHT, _INVISIBLE = 1e-14, 1e-30  # relative changes of a coefficient
 
 
-def _rounding(series: Series) -> list[float]:
+def roundings(series: Series) -> list[float]:
     """Relative to each coefficient: as it was written, or else as the digits of its floats say."""
     known, values = series.roundings, series.coefficients
     own = (
@@ -25,7 +25,7 @@ def perturbations(series: Series) -> list[dict[Expr, Expr]]:
     stated = [dict(change) for change in series.deviations.values()]
     rounded = []
     for power, value, error in zip(
-        series.powers, series.coefficients, _rounding(series), strict=True
+        series.powers, series.coefficients, roundings(series), strict=True
     ):
         size = exact(value) * Rational(error)
         # A stated uncertainty includes the rounding, unless that is plainly larger.

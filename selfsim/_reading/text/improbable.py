@@ -58,6 +58,8 @@ def check_parameter(at: Cursor, name: str, before: Token, after: Token, is_word:
     }.get(name, beside or name in ("i", "im"))
     if name in OTHER_READINGS and improbable:
         at.names.suspects[name] = OTHER_READINGS[name]
+    elif re.fullmatch(r"log_[0-9]+", name):
+        at.names.suspects[name] = f"a logarithm, to be written as log(x)/log({name[4:]})"
     elif is_word and after.kind == "name" and min(len(name), len(after.text)) > 2:
         at.names.suspects[name] = "a word of a remark"
     at.seen.add(name)
