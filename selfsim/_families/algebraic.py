@@ -11,6 +11,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import NoSolutionError, note_doubt, public
 from selfsim._families.fit import SINGULAR, ElementaryFit, Numbers, Steps
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
@@ -112,6 +113,7 @@ def _fit(series: Vector, field: Field, far: NormalisedLaw | None) -> _AlgebraicF
 
 
 @public
+@takes_logarithms
 def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
     r"""The solution of :math:`A(t) f^2 + B(t) f + C(t) = 0` that matches the series.
 

@@ -18,6 +18,7 @@ from selfsim._controls.rules import Rule
 from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.factor import FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT, factor
 from selfsim._families.fit import Curve, Fitter
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise, rounding_noise
 from selfsim._families.pade import PADE
 from selfsim._families.registry import Family, Method, register
@@ -146,6 +147,7 @@ def _angles(transform: Approximant, step: Expr, order: Expr) -> tuple[float, flo
 
 
 @public
+@takes_logarithms
 def borel(
     series: SeriesLike,
     inner: Callable[..., Approximant] = factor,

@@ -20,8 +20,14 @@ from selfsim._formula.composition import Operand, as_formula
 from selfsim._formula.formula import Builder, Formula, in_decimals
 from selfsim._numbers.decimals import decimal_digits
 from selfsim._series.coercion import SeriesLike, as_series
-from selfsim._series.expansion import Truncation
-from selfsim._series.power_law import Limit, LimitLike, PowerLaw, as_limit, leading_law
+from selfsim._series.power_law import (
+    Limit,
+    LimitLike,
+    PowerLaw,
+    as_far_series,
+    as_limit,
+    leading_law,
+)
 from selfsim._series.series import Series
 
 
@@ -33,11 +39,11 @@ def _remaining_limit(far: Limit | None, series: Series, by: Formula) -> Limit:
         return series_over(far, by)
     if far.at is not None:
         raise InputError("only ss.crossover takes a limit at a finite point")
-    about = replace(series.about, direction=-series.about.direction)
-    term = Series.from_pairs(
-        [(far.amplitude or S.One, far.exponent)], about, Truncation(far.exponent, True)
-    )
+    term = as_far_series(PowerLaw(far.amplitude or S.One, far.exponent), series)
+    assert isinstance(term, Series)
     rest = series_over(term, by)
+    if rest.has_logarithms:
+        return rest
     return PowerLaw(far.amplitude and rest.coefficients[0], rest.powers[0])
 
 

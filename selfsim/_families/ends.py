@@ -84,6 +84,8 @@ def ends_of(series: Series, limit: Limit, order: Any, most: int) -> Ends:
     """An end with one term shows no step, and takes that of the other."""
     normal = normalise(series, order, most)
     near, given = _end(normal), tuple[Expr, ...]()
+    if isinstance(limit, Series) and limit.has_logarithms:
+        raise InputError("the far series holds logarithms; ss.two_point and ss.resum take that")
     if isinstance(limit, Series):
         far, given = _end(normalise(limit, None, most)), limit.coefficients
     elif limit.at is not None:

@@ -15,6 +15,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, cached, public
 from selfsim._families.fit import SINGULAR, Fit, Numbers, Steps
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.pade import pade_ratio, reproduces
 from selfsim._families.registry import Family, Method, register
@@ -264,6 +265,7 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> _FactorFit:
 
 
 @public
+@takes_logarithms
 def factor(
     series: SeriesLike,
     order: int | None = None,

@@ -13,6 +13,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public
 from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit, Steps
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
@@ -167,6 +168,7 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _Hy
 
 
 @public
+@takes_logarithms
 def hypergeometric(
     series: SeriesLike,
     order: int | None = None,

@@ -15,6 +15,7 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.ends import Ends, ends_of
 from selfsim._families.fit import ElementaryFit, Numbers, Steps
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
@@ -179,6 +180,7 @@ def _at_both_ends(series: Series, far: Series, order: Any) -> tuple[Formula, int
 
 
 @public
+@takes_logarithms
 def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None) -> Approximant:
     r"""The iterated root that has the exponent of `limit` at the far end.
 

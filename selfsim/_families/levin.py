@@ -7,6 +7,7 @@ import sympy
 
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, excerpt, public
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NoGrid, NormalisedLaw, normalise
 from selfsim._families.rational import RationalApproximant, RationalFit
 from selfsim._families.registry import Family, Method, register
@@ -82,6 +83,7 @@ def _name(variant: str) -> str:
 
 
 @public
+@takes_logarithms
 def levin(series: SeriesLike, order: int | None = None, variant: str = "u") -> RationalApproximant:
     r"""Levin's or Weniger's transform of the partial sums :math:`s_j`, as a function of x.
 

@@ -10,6 +10,7 @@ from sympy import Expr, S
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, public
 from selfsim._families.fit import SINGULAR
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.rational import RationalApproximant, RationalFit, degree_units
 from selfsim._families.registry import Family, Method, register
@@ -155,6 +156,7 @@ def _degrees(degrees: Any, order: Any, normal: NormalisedSeries) -> tuple[int, i
 
 
 @public
+@takes_logarithms
 def pade(
     series: SeriesLike,
     order: int | None = None,
@@ -217,10 +219,10 @@ def pade(
 
 PADE = Method("pade", pade, _fit)
 _FLAGS = {"degrees": {"type": int, "nargs": 2, "metavar": ("L", "M"), "help": "its two degrees"}}
-_SUM = from_fit("plain sum", lambda c, field, far: _fit(c, field, None, (len(c) - 1, 0)))
+PLAIN_SUM = from_fit("plain sum", lambda c, field, far: _fit(c, field, None, (len(c) - 1, 0)))
 _METHODS = [
     PADE,
-    _SUM,
+    PLAIN_SUM,
     after_first_term(PADE),
     PADE.with_limit(in_far_end=True),
 ]

@@ -27,6 +27,7 @@ class Method:
     most_terms: int | None = None  # with more, it earns its place in resum only on no grid
     in_far_end: bool = False
     growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
+    stems_from: "Method | None" = None  # the method that a user names to get this one
     length: float = 1.0  # of its printed formula, relative to Pade's from the same terms
 
     def built(self, series: Series, limit: Limit | None) -> Approximant:

@@ -12,10 +12,12 @@ from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula, Step
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import DOUBLE_DIGITS
+from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.expand import expand, expand_until
-from selfsim._series.expansion import Expansion
+from selfsim._series.expansion import LOG, Expansion
 from selfsim._series.noise import noisy_terms
+from selfsim._series.normal_form import normal_form
 from selfsim._series.series import Series
 
 _TRUSTED_DIGITS = 32
@@ -144,3 +146,32 @@ def series_over(series: Series, formula: Formula) -> Series:
     return Series.from_expansion(
         expand_until(attempt, len(series) + 2, is_whole), series.about, None
     )
+
+
+def series_less(series: Series, formula: Formula, below: int | None = None) -> Series:
+    """The series of f - formula. Powers of the logarithm from `below` on are known to cancel."""
+    own, known = series.expansion(), {formula.variable: series.about.expansion_of_variable()}
+
+    def attempt(count: int) -> Expansion:
+        return Expansion.total([own, expansion_of(formula, known, count).scaled(S.NegativeOne)])
+
+    found = expand_until(attempt, len(series) + 2, lambda e: e.truncation == own.truncation)
+    terms = {}
+    for power, c in found.terms.items():
+        before, after = (
+            by_logarithm(normal_form(v), LOG) or {} for v in (own.terms.get(power, S.Zero), c)
+        )
+        kept = (
+            value * LOG**k
+            for k, value in after.items()
+            if (below is None or k < below) and not _is_rest(value, before.get(k, S.Zero))
+        )
+        terms[power] = sympy.Add(*kept)
+    return Series.from_expansion(Expansion.of(terms, found.truncation), series.about, None)
+
+
+def _is_rest(value: Expr, of: Expr) -> bool:
+    """Whether a number is only what the rounding of held constants has left of another."""
+    if not (value.is_number and of.is_number):
+        return False
+    return bool(abs(value.evalf(5)) < abs(of.evalf(5)) / 10**_TRUSTED_DIGITS)

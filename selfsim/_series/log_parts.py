@@ -63,7 +63,7 @@ def log_parts(series: Series, anchor: Expr = S.Zero) -> dict[int, Series]:
         source: {power: _about(size, anchor) for power, size in change.items()}
         for source, change in _changes(series).items()
     }
-    parts = {}
+    parts = dict[int, Series]()
     for j in sorted({j for row in rows for j in row}):
         pairs = [(row[j], p) for row, p in zip(rows, series.powers, strict=True) if j in row]
         part = Series.from_pairs(pairs, series.about, series.truncation)

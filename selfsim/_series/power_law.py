@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, TypeAlias
 
 import sympy
@@ -12,6 +12,7 @@ from selfsim._base import InputError, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.expansion import Truncation
 from selfsim._series.far_series import far_series
 from selfsim._series.series import Series
 
@@ -112,6 +113,15 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
         if len(far) == 1 and far.remainder is None and not far.has_logarithms
         else far
     )
+
+
+def as_far_series(limit: Limit, near: Series) -> Limit:
+    """A law as a series of one term, if its amplitude is known."""
+    if isinstance(limit, Series) or limit.amplitude is None:
+        return limit
+    about = replace(near.about, direction=-near.about.direction)
+    end = Truncation(limit.exponent, True)
+    return Series.from_pairs([(limit.amplitude, limit.exponent)], about, end)
 
 
 def leading_law(limit: Limit) -> PowerLaw:

@@ -12,6 +12,7 @@ from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, excerpt, note_doubt, public
 from selfsim._controls.record import Control
 from selfsim._families.exponential.controlled import free_symbol
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.calculus import derivative
@@ -169,6 +170,7 @@ def _controls(
 
 
 @public
+@takes_logarithms
 def crossover(
     series: SeriesLike,
     limit: LimitLike,

@@ -16,6 +16,7 @@ from selfsim._families.exponential.controlled import (
     read_control,
     with_control,
 )
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.composition import Operand, as_formula
@@ -60,6 +61,7 @@ def _step(terms: Selection, order: int, inner: Expr, s: Expr, tau: Expr, builder
 
 
 @public
+@takes_logarithms
 def root(
     series: SeriesLike,
     order: int | None = None,

@@ -20,6 +20,7 @@ from selfsim._families.exponential.controlled import (
 )
 from selfsim._families.exponential.log_periodic import has_ties, log_periodic
 from selfsim._families.exponential.through_order import fit_tower, through_order
+from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
@@ -69,6 +70,7 @@ def _rooted(terms: Selection, s: Any, taus: Sequence[Expr]) -> Formula:
 
 
 @public
+@takes_logarithms
 def exponential(
     series: SeriesLike,
     order: int | None = None,

@@ -14,8 +14,10 @@ from selfsim._controls.solve import insert
 from selfsim._families.ends import Ends, ends_of
 from selfsim._families.fit import Steps
 from selfsim._families.registry import Family, Method, register
+from selfsim._families.selection import select
 from selfsim._families.solving import solved
 from selfsim._families.two_point.equations import Equations, TwoPointFit, mapped
+from selfsim._families.two_point.logarithms import with_logarithms
 from selfsim._families.two_point.scale import Choice, Scan
 from selfsim._formula.formula import Builder, Formula
 from selfsim._numbers.decimals import Array, exact
@@ -24,6 +26,7 @@ from selfsim._numbers.symbols import same_symbols, unused_name
 from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import Limit, LimitLike, as_limit
+from selfsim._series.series import Series
 from selfsim._special.trinomial import Trinomial
 
 MAX_ORDER = 30  # at each end
@@ -141,6 +144,15 @@ def _positive(value: Any, what: str, ends: Ends) -> Expr:
     return found
 
 
+def _joined(order: Any, explicit: bool, scale: Any, series: Series, limit: Limit) -> Approximant:
+    ends = ends_of(series, limit, order, MAX_ORDER)
+    if scale is not None:
+        return written(ends, explicit, _positive(scale, "the scale", ends), None)
+    if ends.symbols:
+        return _with_symbols(ends, explicit)
+    return from_choice(ends, explicit, Scan(ends, explicit, x := ends.across()).best(), x)
+
+
 @public
 def two_point(
     near: SeriesLike,
@@ -157,7 +169,8 @@ def two_point(
     At small x the powers start at p and rise in steps of s; at large x they fall in steps of r.
     Both series are power series in y or 1/y, so each coefficient of P and Q matches one term. y has
     a closed form where s/r is 1/2, 1 or 2. The scale :math:`x_0` is a control: of those that give
-    no pole between the ends, it is the one at which the value changes least.
+    no pole between the ends, it is the one at which the value changes least. Logarithms at
+    either end are taken off first, by rational terms times powers of :math:`\ln(1 + x^{\pm s})`.
 
     Parameters
     ----------
@@ -190,15 +203,13 @@ def two_point(
     >>> print(f"{f(1):.5f}")  # the quartic oscillator; the true value is 0.80377
     0.80377
     """
-    series = as_series(near, order)
+    series = as_series(near, order, logarithms=True)
     limit: Limit = as_limit(far, series)
-    ends = ends_of(series, limit, order, MAX_ORDER)
-    if scale is not None:
-        f = written(ends, explicit, _positive(scale, "the scale", ends), None)
-    elif ends.symbols:
-        f = _with_symbols(ends, explicit)
+    if series.has_logarithms or (isinstance(limit, Series) and limit.has_logarithms):
+        used = series.truncate(select(series, order, 0, MAX_ORDER).order + 1)
+        f = with_logarithms(used, limit, partial(_joined, None, explicit, scale))
     else:
-        f = from_choice(ends, explicit, Scan(ends, explicit, x := ends.across()).best(), x)
+        f = _joined(order, explicit, scale, series, limit)
     options = {"far": limit, "explicit": explicit, "scale": scale}
     return Approximant(
         f.formula, f.method, f.order, f.controls, Derivation(two_point, series, options)

@@ -90,6 +90,8 @@ class Scan:
         """By the changes at the points, with these weights. It has a pole only if all have."""
         if plain := self.plain():
             return plain
+        if sum(self.equations.counts) == 1 and (fit := self.fit(S.One, 0)):
+            return Choice(S.One, 0, fit, False)  # one term says nothing of the scale
         scales, with_pole = self.ladder(), list[tuple[float, Choice]]()
         for lead in self.equations.leads():
             fits, table = self.table(scales, lead)

@@ -1,0 +1,1 @@
+"""Series with terms x**p log(x)**k."""
