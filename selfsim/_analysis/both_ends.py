@@ -8,6 +8,7 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
+from sympy import Float
 
 from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.contest import (
@@ -21,15 +22,17 @@ from selfsim._analysis.contest import (
     reconciled,
     verdict_of,
 )
+from selfsim._analysis.logarithms import Logarithms
 from selfsim._analysis.survey import FAILURES, ORDERS, Run, reason_for
 from selfsim._analysis.terms import shape_of, terms_at
-from selfsim._analysis.two_point_error import TwoPointTrial
+from selfsim._analysis.two_point_error import Trial, TrialWithLogarithms, TwoPointTrial, weaker_end
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import collected_doubts
 from selfsim._families.ends import ends_of
 from selfsim._families.registry import Method, all_methods
 from selfsim._families.two_point.family import MAPPED, MAX_ORDER
 from selfsim._numbers.decimals import Array, log_size
+from selfsim._series.log_parts import without_logarithm
 from selfsim._series.power_law import leading_law
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import relative_errors
@@ -63,8 +66,13 @@ class BothEnds(Joint):
     def __init__(self, series: Series, x: Array, far: Series, request: Request) -> None:
         far = far.truncate(_FAR_TERMS)
         self.series, self.x, self.limit, self.far, self.entries = series, x, far, far, []
+        self.has_logarithms = series.has_logarithms or far.has_logarithms
+        self.plain = without_logarithm(series), without_logarithm(far)  # for the sizes of terms
         base = series.about.base_values(x)
-        self.shape, self.between = shape_of(series, base, 0), (base.real > 0) & (base.imag == 0)
+        self.shape, self.between = (
+            shape_of(self.plain[0], base, 0),
+            (base.real > 0) & (base.imag == 0),
+        )
         across = self._across()
         self.base = np.r_[np.where(self.between, base.real, across[2]), across]
         self.known = np.r_[self.between, across > 0]
@@ -73,21 +81,27 @@ class BothEnds(Joint):
         )
         self.sides: list[tuple[Contest, Series, int]] = []
         for own, other in ((series, far), (far, series)):
-            points = np.r_[self.base, _deep_point(other)]
+            points = np.r_[self.base, _deep_point(without_logarithm(other))]
             points = self._at_bases(points)
             points[: x.size] = x if own is series else points[: x.size]
-            contest = Comparison(own, points, leading_law(other), inner)
+            law = None if other.truncate(1).has_logarithms else leading_law(other)
+            contest: Contest = (
+                Logarithms(own, points, inner, x.size)
+                if own.has_logarithms
+                else Comparison(own, points, law, inner)
+            )
             self.sides.append((contest, other, self.enter(self._entries_of(contest, request))))
         request.report("the formulas that have both ends")
         self.trial, self.own = self._two_point(request)
         for method in all_methods():
-            if method.takes_far_series and method is not MAPPED:
+            if method.takes_far_series and method is not MAPPED and not self.has_logarithms:
                 self.enter([self._built_in_full(method, request)])
 
     def _across(self) -> Array:
+        near, far = self.plain
         with contextlib.suppress(*FAILURES):
-            return ends_of(self.series.truncate(MAX_ORDER), self.far, None, MAX_ORDER).across()
-        return np.geomspace(_deep_point(self.series), _deep_point(self.far), 7)[1:-1]
+            return ends_of(near.truncate(MAX_ORDER), far, None, MAX_ORDER).across()
+        return np.geomspace(_deep_point(near), _deep_point(far), 7)[1:-1]
 
     def _at_bases(self, base: Array) -> Array:
         origin, unit = (complex(self.series.about.at_base(value)) for value in (0, 1))
@@ -110,12 +124,12 @@ class BothEnds(Joint):
                 return contest.build(method, series)
             return _in_direction(contest.build(method, contest.series), series)
 
-        for run in contest.runs:
+        for run, is_offered in zip(contest.runs, contest.offered, strict=True):
             name = contest.name(run) + ", from the far end" * (not is_near)
             method = replace(run.method, name=name, build=partial(build, run.method))
             own = adopted(run, method, self._shown(contest.orders(run), is_near))
             sensitivity = self._padded(partial(contest.sensitivity, run), contest.x.size)
-            yield Entry(own, request.offers(run.method), sensitivity, run)
+            yield Entry(own, is_offered and request.offers(run.method), sensitivity, run)
 
     def _failed(self, method: Method, request: Request, error: Exception) -> Entry:
         run = self._run(method, np.full(self.x.size, math.nan))
@@ -127,9 +141,13 @@ class BothEnds(Joint):
         orders[0] = values
         return Run(method, len(self.series) - 1, self._shown(orders), ones == 0, ones)
 
-    def _two_point(self, request: Request) -> tuple[TwoPointTrial | None, int]:
+    def _two_point(self, request: Request) -> tuple[Trial | None, int]:
         try:
-            trial = TwoPointTrial(self.series, self.far, self.base, self.x.size)
+            trial: Trial = (
+                TrialWithLogarithms(self.series, self.far, self.base)
+                if self.has_logarithms
+                else TwoPointTrial(self.series, self.far, self.base, self.x.size)
+            )
         except FAILURES as error:
             return None, self.enter([self._failed(MAPPED, request, error)])
         run = trial.run()
@@ -154,7 +172,8 @@ class BothEnds(Joint):
 
     def _miss(self, contest: Contest, other: Series, run: Run) -> tuple[float, float]:
         """Deep at the other end: by how much a method misses that series, and its second term."""
-        terms = terms_at(other, other.about.base_values(contest.x[-1:]))[0]
+        base = other.about.base_values(contest.x[-1:])
+        terms = terms_at(without_logarithm(other, Float(math.log(base[0].real))), base)[0]
         miss = abs(contest.values(run)[-1] / terms.sum() - 1)
         return miss, abs(terms[1] / terms[0]) if len(terms) > 1 else 0.0
 
@@ -176,7 +195,7 @@ class BothEnds(Joint):
             )
         if self.trial and not self.runs[self.own].flaw:
             errors, alone = self.trial.errors, reconciled(found)
-            if self.trial.choice.fit.spare:
+            if self.trial.spare:
                 errors = np.maximum(
                     errors, _OF_EXACT * np.fmin(alone.errors, abs(self.trial.values))
                 )
@@ -204,7 +223,7 @@ class BothEnds(Joint):
             return None
         return (
             "is from how much the formula changes with its last terms and its scale; a further "
-            f"term at {self.trial.weaker_end(point)} {self.series.about.base} would shrink it most"
+            f"term at {weaker_end(self.trial, point)} {self.series.about.base} would shrink it most"
         )
 
     def _conflicts(self) -> Iterator[str]:
@@ -212,7 +231,7 @@ class BothEnds(Joint):
             slice(self.x.size, None),
             ("the near series", "the far series", "both together"),
         )
-        slack = sum(max(relative_errors(end)) for end in (self.series, self.far))
+        slack = sum(max(relative_errors(end)) for end in self.plain)
         for (first, a), (second, b) in combinations(zip(names, self.verdicts(), strict=False), 2):
             allowed = _CONFLICT * (a.errors + b.errors + slack * abs(a.values))
             excess = np.nan_to_num(abs(a.values - b.values) / allowed)[across]
@@ -228,7 +247,7 @@ class BothEnds(Joint):
                 miss, second_term = self._miss(contest, other, run)
                 if miss > second_term / 20 + _CONFLICT * slack + _MATCH:
                     yield f"{name} fits a formula exactly that has other terms at the other end"
-        if self.trial and self.trial.has_pole and not self.trial.choice.fit.spare:
+        if self.trial and self.trial.has_pole and not self.trial.spare:
             yield "every formula that joins them has a pole between the ends"
 
     def doubts(self) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """All methods on one series: the best value at each point, and its error."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from sympy import Expr, S
@@ -44,7 +44,12 @@ class Comparison(Contest):
     """A constant that dwarfs the other terms, or vanishes beside them, stays outside as `head`."""
 
     def __init__(
-        self, series: Series, x: Array, law: PowerLaw | None, request: Request | None = None
+        self,
+        series: Series,
+        x: Array,
+        law: PowerLaw | None,
+        request: Request | None = None,
+        usual: Sequence[Method] = (),
     ) -> None:
         self.series, self.x, self.limit, self.head = series, x, law, foreign_head(series)
         self.law, request = law, request or Request()
@@ -54,7 +59,7 @@ class Comparison(Contest):
         for value, power in zip(series.coefficients[: self.head], series.powers, strict=False):
             self.offset = self.offset + as_double(value) * self.survey.power(power)
         # The usual methods always run, since a few cannot judge one another.
-        methods = list(_usual_methods(self.survey))
+        methods = list(usual or _usual_methods(self.survey))
         methods += [
             m for m in request.asked if m not in methods and (law is not None or not m.uses_limit)
         ]

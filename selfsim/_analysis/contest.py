@@ -35,7 +35,7 @@ class Request(NamedTuple):
     report: Report = lambda _: None
 
     def offers(self, method: Method) -> bool:
-        return self.others or method in self.asked
+        return self.others or (method.stems_from or method) in self.asked
 
 
 def in_quadrature(shifts: Iterable[Array], unknown: Array) -> Array:

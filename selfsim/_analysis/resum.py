@@ -19,6 +19,7 @@ from selfsim._analysis.consensus import changes_of
 from selfsim._analysis.contest import Contest, Request
 from selfsim._analysis.digits import MOST_DIGITS, MOST_POINTS, with_digits
 from selfsim._analysis.estimate import Candidate, Estimate
+from selfsim._analysis.logarithms import Logarithms
 from selfsim._analysis.progress import progress
 from selfsim._base import InputError, collected_doubts, note_doubt, public
 from selfsim._kernels.kernel import as_array
@@ -27,7 +28,14 @@ from selfsim._numbers.limits import whole_number
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
-from selfsim._series.power_law import Limit, LimitLike, PowerLaw, as_limit, leading_law
+from selfsim._series.power_law import (
+    Limit,
+    LimitLike,
+    PowerLaw,
+    as_far_series,
+    as_limit,
+    leading_law,
+)
 from selfsim._series.series import Series
 
 LENGTHS = (16, 24, 40)  # of a longer series, the one with the least error is used
@@ -60,6 +68,11 @@ def numeric_limit(series: Series, limit: Any = None) -> Limit | None:
     _check_numbers(values, powers, series.variable)
     if isinstance(found, PowerLaw) and found.at is not None:
         raise InputError("only ss.crossover takes a limit at a finite point")
+    if found is not None and series.has_logarithms:  # no method of one end then takes a law
+        if isinstance(found := as_far_series(found, series), Series):
+            return found
+        note_doubt("with logarithms, a limit counts only if its amplitude is known; see two_point")
+        return None
     is_one_term = isinstance(found, Series) and len(found) == 1 and not found.has_logarithms
     return leading_law(found) if found is not None and is_one_term else found
 
@@ -81,7 +94,10 @@ def _points(at: Any, series: Series, limit: Limit | None, most: int) -> Array:
     base = series.about.base_values(x)
     if not is_complex and (base < 0).any() and not all(p.is_Integer for p in series.powers):
         raise InputError(f"with fractional powers, {series.about.base} must not be negative")
-    if (base == 0).any() and (series.about.direction < 0 or series.powers[0] < 0):
+    if not is_complex and (base < 0).any() and series.has_logarithms:
+        raise InputError(f"with logarithms, {series.about.base} must not be negative")
+    grows = series.powers[0] < 0 or (series.powers[0] == 0 and series.truncate(1).has_logarithms)
+    if (base == 0).any() and (series.about.direction < 0 or grows):
         raise InputError(f"the series has no value at {series.about.base} = 0; see ss.far_end")
     return x
 
@@ -96,6 +112,8 @@ def _stands(answer: Answer, longer: Series) -> bool:
 def _contest(series: Series, x: Array, limit: Limit | None, request: Request) -> Contest:
     if isinstance(limit, Series):
         return BothEnds(series, x, limit, request)
+    if series.has_logarithms:
+        return Logarithms(series, x, request)
     return Comparison(series, x, limit, request)
 
 
@@ -190,6 +208,8 @@ def resum(
         wanted = (
             None if digits is None else whole_number(digits, "digits", least=1, most=MOST_DIGITS)
         )
+        if wanted and any(getattr(end, "has_logarithms", False) for end in (series, law)):
+            raise InputError("digits does not take logarithms; leave it out, for up to 15 digits")
         x = _points(at, series, law, MOST_POINTS if wanted else MAX_POINTS)
         request = Request(*asked_methods(methods, law), report)
         compare = partial(_contest, x=x.ravel(), limit=law, request=request)

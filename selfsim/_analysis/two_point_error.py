@@ -1,10 +1,12 @@
 """The two-point approximant at some points, and how wrong it may be there."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from sympy import S
 
 from selfsim._analysis.consensus import (
     RESOLUTION,
@@ -15,16 +17,18 @@ from selfsim._analysis.consensus import (
 )
 from selfsim._analysis.survey import FAILURES, ORDERS, Run
 from selfsim._approximant.approximant import Approximant
-from selfsim._base import cached
+from selfsim._base import cached, collected_doubts
 from selfsim._families.ends import ends_of
-from selfsim._families.two_point.family import MAPPED, MAX_ORDER, from_choice
+from selfsim._families.two_point.family import MAPPED, MAX_ORDER, from_choice, two_point
 from selfsim._families.two_point.scale import Scan, changes, changes_with_terms
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
+from selfsim._series.log_parts import moved_series
 from selfsim._series.power_law import Limit
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
+_ON_CHANGE = 3  # with logarithms: the error, over the change with the last terms
 _ELSEWHERE = 1e-3  # the weight of the crossover in the choice of scale, against the user's points
 
 
@@ -55,22 +59,12 @@ class TwoPointTrial:
     def has_pole(self) -> bool:
         return bool(self.choice.fit.poles().size)
 
+    @property
+    def spare(self) -> int:
+        return self.choice.fit.spare
+
     def run(self) -> Run:
-        shorter = np.where(np.isnan(self.own[1]), self.own[2], self.own[1])
-        values = np.array([self.values, shorter, self.own[3]][:ORDERS])
-        blocked, order = np.full(self.base.size, self.has_pole), self.scan.ends.normal.order
-        obstacle = "it has a pole between the ends" if self.has_pole else None
-        return Run(
-            MAPPED,
-            order,
-            values,
-            blocked,
-            np.ones(blocked.size),
-            0.0,
-            self.choice.fit.spare,
-            None,
-            obstacle,
-        )
+        return _run(self, self.scan.ends.normal.order)
 
     def build(self, series: Series) -> Approximant:
         """Another length has a best scale of its own."""
@@ -140,7 +134,56 @@ class TwoPointTrial:
         own = self.unit * 10 ** total(self.features(), fitted_constants()["two ends"])
         return np.fmax(own, self._typical(self._ladder[0]))
 
-    def weaker_end(self, point: int) -> str:
-        """That whose last term moves the value more."""
-        small, large = np.nan_to_num(abs(self.own[1:3, point] - self.values[point]), nan=math.inf)
-        return "small" if small >= large else "large"
+
+class TrialWithLogarithms:
+    """The same for series with logarithms, which have no quick numbers and no scan of their own."""
+
+    spare = 0
+
+    def __init__(self, series: Series, far: Series, base: Array) -> None:
+        self.series, self.far, self.base = series, far, base
+        with collected_doubts() as doubts:
+            self.values = self._values(series, far)
+        self.has_pole, shorter = bool(doubts), np.full((2, base.size), math.nan)
+        for row, (a, b) in zip(shorter, ((1, 0), (0, 1)), strict=True):
+            with collected_doubts(), contextlib.suppress(*FAILURES):
+                row[:] = self._values(series.truncate(len(series) - a), far.truncate(len(far) - b))
+        self.own = np.array([self.values, *shorter, np.full(base.size, math.nan)])
+        self.errors = _ON_CHANGE * changes_with_terms(self.own[None])[0]
+
+    def build(self, series: Series, far: Series | None = None) -> Approximant:
+        return two_point(series, far or self.far)
+
+    def _values(self, series: Series, far: Series) -> Array:
+        about = series.about
+        x = as_double(about.at_base(S.Zero)) + self.base * float(about.base.diff(about.variable))
+        return self.build(series, far).evaluator.doubles(x)
+
+    def run(self) -> Run:
+        return _run(self, len(self.series) - 1)
+
+    def shifts(self) -> Iterator[Array]:
+        moved = [(near, self.far) for near in moved_series(self.series)]
+        for near, far in moved + [(self.series, far) for far in moved_series(self.far)]:
+            with collected_doubts():
+                yield self._values(near, far) - self.values
+
+
+Trial = TwoPointTrial | TrialWithLogarithms
+
+
+def _run(trial: Trial, order: int) -> Run:
+    shorter = np.where(np.isnan(trial.own[1]), trial.own[2], trial.own[1])
+    values = np.array([trial.values, shorter, trial.own[3]][:ORDERS])
+    blocked = np.full(trial.base.size, trial.has_pole)
+    obstacle = "it has a pole between the ends" if trial.has_pole else None
+    return Run(
+        MAPPED, order, values, blocked, np.ones(blocked.size), 0.0, trial.spare, None, obstacle
+    )
+
+
+def weaker_end(trial: Trial, point: int) -> str:
+    """That whose last term moves the value more."""
+    small, large = np.nan_to_num(abs(trial.own[1:3, point] - trial.values[point]), nan=math.inf)
+    is_turned = isinstance(trial, TrialWithLogarithms) and trial.series.about.direction < 0
+    return "small" if (small >= large) != is_turned else "large"

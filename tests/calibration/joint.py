@@ -10,11 +10,14 @@ from multiprocessing import Pool
 import numpy as np
 
 import selfsim as ss
+from selfsim._analysis.contest import Request
+from selfsim._analysis.logarithms import Logarithms
 from selfsim._analysis.two_point_error import TwoPointTrial
+from tests.benchmarks.accuracy import series_of
 from tests.calibration.fitting import quantile, write_constants
 from tests.calibration.generate import special_kinds, special_problem
 
-COVERED = 0.93
+COVERED = 0.94
 PAIRS = [(2, 2), (3, 2), (2, 3), (3, 3), (4, 2), (4, 4), (6, 2), (6, 4), (3, 6), (6, 6), (8, 8)]
 
 
@@ -38,7 +41,17 @@ def two_ended(found, draw):
     return rows
 
 
-MODELS = {"two ends": ("two_ended", two_ended)}
+def logarithmic(found, draw):
+    rows, series = [], series_of(found["coefficients"], found["powers"], found["log_powers"])
+    for n in (draw.choice([3, 4]), draw.choice([4, 5, 6]), draw.choice([7, 8, 10])):
+        for point in found["points"]:
+            x = np.array([float(point["x"])])
+            best, features = Logarithms(series.truncate(n), x, Request()).features()
+            rows.append(_columns(features, best.errors, best.values, float(point["value"])))
+    return rows
+
+
+MODELS = {"two ends": ("two_ended", two_ended), "logarithms": ("logarithmic", logarithmic)}
 
 
 def measured(model, kind, seed):
