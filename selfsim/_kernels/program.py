@@ -145,6 +145,8 @@ class _Lowering:
             return self.emit("call", *map(self.lower, expr.args), detail=expr.special)
         if isinstance(expr, sympy.exp):
             return self.exponential(expr.args[0])
+        if isinstance(expr, sympy.log) and sympy.S.One in sympy.Add.make_args(expr.args[0]):
+            return self.emit("log1p", self.lower(expr.args[0] - 1))
         if expr.func in FUNCTIONS and len(expr.args) == 1:
             return self.emit(FUNCTIONS[expr.func], self.lower(expr.args[0]))
         if expr.func is sympy.polygamma and expr.args[0] == 0:  # from the derivative of gamma

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr, S, Symbol
+from sympy.codegen.cfunctions import log1p
 
 from selfsim._formula.special_function import Call
+from selfsim._numbers.decimals import exact
 from selfsim._output.languages import TYPES, Helper
 from selfsim._special.chebyshev_code import table_code
 from selfsim._special.free_hypergeometric import FreeHypergeometric
@@ -126,11 +128,28 @@ def _special(export: Export, call: Expr, is_complex: bool) -> Expr:
     raise export.refuse(f"{function.name} with free or complex parameters", "give them real values")
 
 
+def _with_log1p(value: Expr, lacks_it: bool) -> Expr:
+    """log(1 + z) would lose a small z."""
+
+    def accurate(z: Expr) -> Expr:
+        if lacks_it:
+            return 2.0 * sympy.asinh(0.5 * z / sympy.sqrt(1.0 + z), evaluate=False)
+        return log1p(z)
+
+    sums = (log.args[0] for log in value.atoms(sympy.log) if log.args[0].is_Add)
+    ones = (
+        (total, one) for total in sums for one in total.args if one.is_Number and exact(one) == 1
+    )
+    return value.xreplace({sympy.log(total): accurate(total - one) for total, one in ones})
+
+
 def with_helpers(export: Export, value: Expr, is_complex: bool) -> Expr:
     """With a call of a helper for each function that the language lacks."""
     if isinstance(value, Call):
         return _special(export, value, is_complex)
     language = export.language
+    if language != "mathematica":
+        value = _with_log1p(value, language == "fortran" or is_complex)
     if language == "mathematica" or not value.has(sympy.LambertW):
         return value
     if is_complex:
