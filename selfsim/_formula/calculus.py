@@ -1,7 +1,7 @@
 """The derivative and the re-expansion of a formula."""
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 
 import sympy
@@ -11,13 +11,11 @@ from selfsim._base import InputError
 from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula, Step
 from selfsim._formula.special_function import Call
-from selfsim._numbers.decimals import DOUBLE_DIGITS
+from selfsim._numbers.decimals import DOUBLE_DIGITS, exact, log_size
 from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import LOG, Expansion
-from selfsim._series.noise import noisy_terms
-from selfsim._series.normal_form import normal_form
 from selfsim._series.series import Series
 
 _TRUSTED_DIGITS = 32
@@ -104,12 +102,41 @@ def _with_opaque_constants(formula: Formula) -> tuple[Formula, dict[Symbol, Expr
     return replace(formula, steps=tuple(steps)).with_result(formula.result), hidden
 
 
-def _without_noise(expansion: Expansion) -> Expansion:
-    """Constants that are held to some fifty digits leave such a rest where a term cancels."""
-    values = [c.evalf(_TRUSTED_DIGITS) if c.is_number else c for c in expansion.terms.values()]
-    noisy = noisy_terms(values, list(expansion.terms), _TRUSTED_DIGITS)
-    kept = (term for n, term in enumerate(expansion.terms.items()) if n not in noisy)
-    return Expansion(dict(kept), expansion.truncation)
+def _nudged(formula: Formula) -> Formula:
+    """With each held constant changed beyond its trusted digits, by more than its rounding."""
+    steps = (
+        replace(step, value=exact(step.value) * (1 + S(n * n + 3) / 10 ** (_TRUSTED_DIGITS + 10)))
+        if step.digits and step.value.is_number
+        else step
+        for n, step in enumerate(formula.steps)
+    )
+    return replace(formula, steps=tuple(steps))
+
+
+def _sizes(expansion: Expansion) -> dict[tuple[Expr, int], float]:
+    """Of the numbers beside each power, and each power of the logarithm."""
+    return {
+        (power, k): log_size(value.evalf(5, maxn=200))
+        for power, c in expansion.terms.items()
+        for k, value in (by_logarithm(c, LOG) or {}).items()
+        if value.is_number
+    }
+
+
+def _without_noise(attempt: Callable[[Formula], Expansion], formula: Formula) -> Expansion:
+    """Constants that are held to some fifty digits leave such a rest where a term cancels.
+
+    Unlike a term that is merely small, that rest grows when they are nudged.
+    """
+    found = attempt(formula)
+    sizes = _sizes(found) if formula.digits else {}
+    if not sizes or max(sizes.values()) - min(sizes.values()) < _TRUSTED_DIGITS:
+        return found
+    nudged, terms = _sizes(attempt(_nudged(formula))), dict(found.terms)
+    for power, k in (key for key, size in sizes.items() if nudged.get(key, size) > size + 2):
+        parts = by_logarithm(terms[power], LOG) or {}
+        terms[power] = sympy.Add(*(c * LOG**j for j, c in parts.items() if j != k))
+    return Expansion.of(terms, found.truncation)
 
 
 def re_expand(formula: Formula, terms: int) -> Series:
@@ -118,8 +145,7 @@ def re_expand(formula: Formula, terms: int) -> Series:
     plain, hidden = _with_opaque_constants(formula)
 
     def attempt(count: int) -> Expansion:
-        found = expansion_of(plain, known, count)
-        return _without_noise(found) if formula.digits else found
+        return _without_noise(lambda own: expansion_of(own, known, count), plain)
 
     expansion = expand_until(attempt, terms, lambda e: len(e.terms) >= terms)
     varying = formula.dependents(formula.free_symbols)
@@ -135,9 +161,10 @@ def series_over(series: Series, formula: Formula) -> Series:
     reach = own.truncation.power - next(iter(own.terms))
 
     def attempt(count: int) -> Expansion:
-        divisor = expansion_of(formula, known, count).power(S.NegativeOne, count)
-        found = own.times(divisor, count)
-        return _without_noise(found) if formula.digits else found
+        def quotient(by: Formula) -> Expansion:
+            return own.times(expansion_of(by, known, count).power(S.NegativeOne, count), count)
+
+        return _without_noise(quotient, formula)
 
     def is_whole(found: Expansion) -> bool:
         assert found.truncation is not None
@@ -148,30 +175,12 @@ def series_over(series: Series, formula: Formula) -> Series:
     )
 
 
-def series_less(series: Series, formula: Formula, below: int | None = None) -> Series:
-    """The series of f - formula. Powers of the logarithm from `below` on are known to cancel."""
+def series_less(series: Series, formula: Formula) -> Series:
+    """The series of f - formula, as far as it is known. Decimals become exact."""
     own, known = series.expansion(), {formula.variable: series.about.expansion_of_variable()}
 
     def attempt(count: int) -> Expansion:
         return Expansion.total([own, expansion_of(formula, known, count).scaled(S.NegativeOne)])
 
     found = expand_until(attempt, len(series) + 2, lambda e: e.truncation == own.truncation)
-    terms = {}
-    for power, c in found.terms.items():
-        before, after = (
-            by_logarithm(normal_form(v), LOG) or {} for v in (own.terms.get(power, S.Zero), c)
-        )
-        kept = (
-            value * LOG**k
-            for k, value in after.items()
-            if (below is None or k < below) and not _is_rest(value, before.get(k, S.Zero))
-        )
-        terms[power] = sympy.Add(*kept)
-    return Series.from_expansion(Expansion.of(terms, found.truncation), series.about, None)
-
-
-def _is_rest(value: Expr, of: Expr) -> bool:
-    """Whether a number is only what the rounding of held constants has left of another."""
-    if not (value.is_number and of.is_number):
-        return False
-    return bool(abs(value.evalf(5)) < abs(of.evalf(5)) / 10**_TRUSTED_DIGITS)
+    return Series.from_expansion(found, series.about, None)

@@ -28,14 +28,14 @@ def _trend(places: Array, sizes: Array, place: float) -> float:
     return sizes[i[best]] + slopes[best] * (place - places[i[best]])
 
 
-def noisy_terms(coefficients: Sequence[Expr], powers: Sequence[Expr], digits: int = 0) -> list[int]:
+def noisy_terms(coefficients: Sequence[Expr], powers: Sequence[Expr]) -> list[int]:
     """The floats that lie below their neighbours and their trend by nearly all their digits."""
     known = [n for n, c in enumerate(coefficients) if c.is_Number and powers[n].is_comparable]
     if not any(coefficients[n].is_Float for n in known):
         return []
     places = np.array([float(powers[n]) for n in known])
     sizes = np.array([log_size(coefficients[n]) for n in known])
-    digits = digits or decimal_digits(coefficients[n] for n in known) or 0
+    digits = decimal_digits(coefficients[n] for n in known) or 0
     depth = (digits if digits > DOUBLE_DIGITS + 2 else DOUBLE_DIGITS) - _NOISE_DIGITS
 
     def dip(k: int) -> float:

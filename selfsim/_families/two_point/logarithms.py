@@ -35,25 +35,27 @@ def _term(part: Series, k: int, bound: Expr, step: Expr, scale: Expr) -> Formula
     builder, end = Builder(part.about), part.truncation
     t = builder.define(builder.base() ** step / scale**step)
     last = end.power if end.inclusive else end.power - step
-    damping = builder.define((1 + t) ** ((bound - last) / step + k))
-    top = series_over(part, builder.finish(damping))
-    carrier = builder.define(-sympy.log(1 + 1 / t) / step, name="Lambda")
+    damping = (1 + t) ** ((bound - last) / step + k)
+    top = series_over(part, builder.finish(builder.define(damping)))
+    carrier = builder.define(-sympy.log(1 + 1 / t) / step, name="L" if step > 0 else "M")
     total = builder.include(plain_sum(top).formula)
     return builder.finish(builder.define(carrier**k * total * damping))
 
 
-def _highest(series: Series) -> int:
-    return max(log_parts(series), default=0)
+def _highest(end: Limit) -> int:
+    return max(log_parts(end), default=0) if isinstance(end, Series) else 0
 
 
 def _terms(ends: list[Limit], steps: list[Expr], scale: Expr, join: Join) -> Iterator[Approximant]:
     """Each is taken off both `ends` before the next is made."""
-    for side, step in enumerate(steps):
-        while isinstance(own := ends[side], Series) and (k := _highest(own)):
-            formula = _term(log_parts(own)[k], k, _power(ends[1 - side]), step, scale)
+    for side, step, bound in zip((0, 1), steps, list(map(_power, ends[::-1])), strict=True):
+        for k in range(_highest(ends[side]), 0, -1):
+            if not isinstance(own := ends[side], Series) or k not in log_parts(own):
+                continue
+            formula = _term(log_parts(own)[k], k, bound, step, scale)
             for n, end in enumerate(ends):
                 if isinstance(end, Series):
-                    ends[n] = series_less(end, formula, below=k if n == side else None)
+                    ends[n] = series_less(end, formula)
             yield Approximant(formula, "", 0)
     near, far = ends
     assert isinstance(near, Series)
