@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from sympy import Expr, Float, S, Symbol
 
 from selfsim._approximant.composable import Composable
-from selfsim._approximant.curves import picture_of
+from selfsim._approximant.curves import picture_of, scale_of
 from selfsim._approximant.derivation import Derivation
 from selfsim._approximant.zeros import all_zeros
 from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public
@@ -30,7 +30,7 @@ from selfsim._formula.formula import Builder, Formula
 from selfsim._formula.substitution import Substituted, substitute
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import Kernel, bind, exact_number, kernel_of, precise_value
-from selfsim._numbers.decimals import Array, log_size
+from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import MAX_EVALF_DIGITS, MAX_EXPANSION_TERMS, whole_number
 from selfsim._numbers.symbols import Name
 from selfsim._output import display
@@ -128,11 +128,8 @@ class Approximant(Composable):
 
         :meta private:
         """
-        scale, series = 1.0, self.derivation and self.derivation.series
-        if digits and series and len(series) > 1 and not series.parameters:
-            (a, b), (p, q) = series.coefficients[:2], series.powers[:2]
-            decades = (log_size(a) - log_size(b)) / (complex(q - p).real or 1)
-            scale = 10 ** min(max(decades, -100), 100)
+        series = self.derivation.series.truncate(2) if digits and self.derivation else None
+        scale = scale_of(series)
         return checked_rounding(self.formula, digits, scale)
 
     def code(self, language: str, *, name: str = "f") -> str:

@@ -13,12 +13,13 @@ from selfsim._base import InputError, SelfsimError, collected_doubts, sympy_turn
 from selfsim._formula.formula import Builder, Formula
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import as_array
-from selfsim._numbers.decimals import Array
+from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.growth import substituted
 from selfsim._numbers.limits import whole_number
 from selfsim._output.picture import Picture
 from selfsim._series.arguments import is_sequence, to_interval
 from selfsim._series.expansion import Truncation
+from selfsim._series.log_parts import TYPICAL_LOGARITHM
 from selfsim._series.power_law import as_limit
 from selfsim._series.series import Series
 
@@ -31,15 +32,15 @@ def _values(formula: Formula, x: Array) -> Array:
     return np.where(abs(values.imag) <= 1e-9 * abs(values.real), values.real, np.nan)
 
 
-def _scale(series: Series | None) -> float:
+def scale_of(series: Series | None) -> float:
     """About where the terms stop shrinking."""
     if series is None or series.parameters:
         return 1.0
-    sizes = (c.xreplace({series.about.logarithm: -S.One}) for c in series.coefficients[:8])
-    terms = [term for term in zip(sizes, series.powers, strict=False) if term[0] != 0]
-    gaps = [(abs(a / b), complex(q - p).real) for (a, p), (b, q) in pairwise(terms)]
-    scales = [float(ratio.evalf() ** (1 / gap)) for ratio, gap in gaps if gap]
-    return float(np.clip(np.median(scales), 1e-100, 1e100)) if scales else 1.0
+    sizes = (c.xreplace({series.about.logarithm: TYPICAL_LOGARITHM}) for c in series.coefficients)
+    terms = [(log_size(c), p) for c, p in zip(sizes, series.powers[:8], strict=False) if c != 0]
+    gaps = [(a - b, complex(q - p).real) for (a, p), (b, q) in pairwise(terms)]
+    decades = [ratio / gap for ratio, gap in gaps if gap]
+    return float(10 ** np.clip(np.median(decades), -100, 100)) if decades else 1.0
 
 
 def abscissas(formula: Formula, series: Series | None, x: Any, reach: Array) -> tuple[Array, bool]:
@@ -49,12 +50,14 @@ def abscissas(formula: Formula, series: Series | None, x: Any, reach: Array) -> 
         bases = (
             about.base_values(reach)
             if reach.size
-            else np.array([3.0 * _scale(series)] if about.direction > 0 else [_scale(series) / 30])
+            else np.array(
+                [3.0 * scale_of(series)] if about.direction > 0 else [scale_of(series) / 30]
+            )
         )
         if about.direction > 0:
             ends = min(bases.min(), 0) * 1.05, max(bases.max(), 0) * 1.05 or (bases.min() == 0)
         else:
-            ends = abs(bases).min() / 1.3, max(abs(bases).max() * 2, 30 * _scale(series))
+            ends = abs(bases).min() / 1.3, max(abs(bases).max() * 2, 30 * scale_of(series))
         x = sorted(float(about.at_base(float(end))) for end in ends)
     if is_sequence(x) and len(x) != 2:
         points = np.sort(as_array(x, formula.variable).real.ravel().astype(float))
@@ -116,7 +119,7 @@ def _far_terms(far: Any, series: Series, derivation: Derivation | None) -> Expr 
 def _across(series: Series, far: Series, reach: Array) -> Array:
     """From where one series holds to where the other does."""
     bases, wide = series.about.base_values(reach), 12
-    scales = [_scale(end) for end in (series, far) if len(end) > 1] or [1.0]
+    scales = [scale_of(end) for end in (series, far) if len(end) > 1] or [1.0]
     lower, upper = (
         min([min(scales) / wide, *bases / 1.5]),
         max([max(scales) * wide, *bases * 1.5]),

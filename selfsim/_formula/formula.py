@@ -137,5 +137,11 @@ class Builder:
 
 def in_decimals(formula: Formula, digits: int | None) -> Formula:
     """The same exact formula, marked as stemming from decimals of this length."""
-    steps = (replace(step, digits=step.digits or digits) for step in formula.steps)
+    varying = formula.dependents([formula.variable])  # those that have a name define a variable
+    steps = (
+        step
+        if step.name and step.symbol in varying
+        else replace(step, digits=step.digits or digits)
+        for step in formula.steps
+    )
     return replace(formula, steps=tuple(steps))

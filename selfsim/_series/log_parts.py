@@ -13,7 +13,7 @@ from selfsim._numbers.logarithms import MOST_LOGARITHMS, by_logarithm
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import roundings
 
-_TYPICAL = Rational(-9, 7)  # a logarithm that shows the sizes of terms, and cancels none
+TYPICAL_LOGARITHM = Rational(-9, 7)  # it shows the sizes of terms, and cancels none
 _SLIGHT = 1e-17
 _DIGITS = 40  # of coefficients in which a value of the logarithm has entered
 
@@ -77,7 +77,7 @@ def log_parts(series: Series, anchor: Expr = S.Zero) -> dict[int, Series]:
     return parts
 
 
-def without_logarithm(series: Series, value: Expr = _TYPICAL) -> Series:
+def without_logarithm(series: Series, value: Expr = TYPICAL_LOGARITHM) -> Series:
     """With a number in its place."""
     return log_parts(series, value)[0] if series.has_logarithms else series
 

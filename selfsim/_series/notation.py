@@ -220,6 +220,10 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
     def _print_Exp1(self, _: Expr) -> str:
         return r"\mathrm{e}"
 
+    def _print(self, expr: Any, **options: Any) -> str:
+        """sympy's name for Euler's constant would read back as a parameter."""
+        return r"\gamma_E" if expr is sympy.EulerGamma else super()._print(expr, **options)
+
     def _print_ExpBase(self, function: Expr, exp: str | None = None) -> str:
         return rf"\exp\left({self._print(function.args[0])}\right)"
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import sympy
 from sympy import Expr
 
-from selfsim._base import InputError, excerpt, note_doubt, public
+from selfsim._base import InputError, collected_doubts, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
@@ -102,10 +102,10 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
     if isinstance(limit, Series | os.PathLike):
         return far_series(limit, series)
     law = None
-    with contextlib.suppress(InputError):
+    with collected_doubts(), contextlib.suppress(InputError):  # a trial, which warns of nothing
         law = _as_law(limit, series)
     if law is not None and (finite or law.at is None or law.exponent != 1):
-        return law
+        return _as_law(limit, series)
     far = far_series(limit, series)
     # A lone term failed as a law for a reason that the law's own message gives.
     return (

@@ -91,7 +91,7 @@ def test_a_function_about_any_point(function, about, terms):
     assert list(zip(series.powers, series.coefficients, strict=True)) == list(terms.items())
 
 
-@pytest.mark.parametrize("function", [x**x, exp(1 / x), sympy.sin(1 / x)])
+@pytest.mark.parametrize("function", [x ** sympy.log(x), exp(1 / x), sympy.sin(1 / x)])
 def test_a_function_with_no_such_series_is_refused(function):
     with pytest.raises(ss.InputError):
         ss.Series.from_function(function, 3)
@@ -145,11 +145,10 @@ def test_reversion(function, about, inverse, near):
     assert float(found.expr.subs(y, near)) == pytest.approx(float(inverse.subs(y, near)), abs=2e-9)
 
 
-def test_calculus_keeps_uncertainties_and_refuses_a_logarithm():
+def test_calculus_keeps_uncertainties_and_gives_a_logarithm():
     assert list(ss.Series("1 + x + 0.50(2) x^2").diff().deviations.values()) == [{1: R(1, 25)}]
     assert ss.Series([1, n**2]).diff(n).coefficients == (2 * n,)
-    with pytest.raises(ss.InputError, match="logarithm"):
-        ss.Series("1/x + 1").integral()
+    assert ss.Series("1/x + 1").integral().expr == sympy.log(x) + x
 
 
 @pytest.mark.parametrize("value", [R(1, 3), R(5, 2)])

@@ -152,7 +152,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, message, options):
         (r"1 + \frac{x}{2", "no closing"),
         (r"a = 1 + x \\ b = 2 + x", "second equation"),
         ("1 + x + ... + x^9", "missing ones"),
-        ("SeriesData[x, 0, {1, Log[x]}, 0, 2, 1]", "not a power of x"),
+        ("SeriesData[x, 0, {1, Sin[x]}, 0, 2, 1]", "not a power of x"),
         *(
             (f"1 + {number} x", "uncertainty")
             for number in ("1.234(5)(6)", "1.2(1.1)", "1.2e-3(5)", r"1.2\times 10^{-3}(4)")

@@ -79,7 +79,7 @@ def test_finding_the_variable():
         ("1 +", "column 4"),
         ("1 + (x", r"expected '\)'"),
         ("1 + x\n+ 2 3 x", "line 2, column 5"),
-        ("1 + x log(x)", "not a power of x"),
+        ("1 + x log(1 + x)", "not a power of x"),
         ("1/(1 - x)", "not a power of x"),
         ("1 + x/0", "division by zero"),
         ("1 + foo(2) x", "unknown function"),

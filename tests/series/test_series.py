@@ -116,8 +116,7 @@ def test_arithmetic_agrees_with_sympy(operation):
 def test_log_and_exp():
     assert as_dict(ss.Series([1, 1, 0, 0]).log()) == {1: 1, 2: R(-1, 2), 3: R(1, 3)}
     assert as_dict(ss.Series([0, 1, 0, 0]).exp()) == {0: 1, 1: 1, 2: R(1, 2), 3: R(1, 6)}
-    with pytest.raises(ss.InputError, match="divide"):
-        ss.Series([0, 1]).log()
+    assert as_dict(ss.Series([0, 1]).log()) == {0: sympy.log(x)}
     with pytest.raises(ss.InputError, match="not a sum of powers"):
         ss.Series([1, 1], [-1, 0]).exp()
 
