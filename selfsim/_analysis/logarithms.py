@@ -141,13 +141,15 @@ class Logarithms(Joint):
         usual = self.base[self.base != 0][:1].sum() or 1.0
         self.logarithm = np.log(places := np.where(self.base == 0, usual, self.base))
         self.sums: list[tuple[_Sum, int]] = []
-        for number, anchor in enumerate(self._anchors(places[:asked])):
+        # Where the logarithms end early, they stand as they are, and one plain series remains.
+        is_plain = all(has_ended(part, series) for k, part in log_parts(series).items() if k)
+        for number, anchor in enumerate([S.Zero] if is_plain else self._anchors(places[:asked])):
             own = _Sum(self, anchor, request)
             chosen = np.isin(range(len(own.contest.runs)), verdict_of(own.contest).choice[:asked])
             self.sums.append((own, self.enter(own.entries(chosen | (number == 0)))))
         self.common: int | None = None
         with contextlib.suppress(*FAILURES):
-            self.common = self.enter([self._common(request)])
+            self.common = None if is_plain else self.enter([self._common(request)])
 
     def _anchors(self, places: Array) -> list[Expr]:
         """The middle point first."""
@@ -217,7 +219,7 @@ class Logarithms(Joint):
 
     def verdict(self) -> Verdict:
         best, features = self.features()
-        factor = 10 ** total(features, fitted_constants()["logarithms"])
+        factor = 10 ** total(features, fitted_constants()["logarithms"]).clip(0)
         return best._replace(errors=best.errors * factor)
 
     def reason(self, run: Run, point: int) -> str | None:

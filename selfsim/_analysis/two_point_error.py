@@ -29,16 +29,16 @@ from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
 _ON_CHANGE = 3  # with logarithms: the error, over the change with the last terms
-_ELSEWHERE = 1e-3  # the weight of the crossover in the choice of scale, against the user's points
 
 
 class TwoPointTrial:
-    """`base` holds positive values, of which the first `asked` are the user's."""
+    """At positive values of the base. The scale is that of `two_point`, whatever they are."""
 
     def __init__(self, series: Series, far: Limit, base: Array, asked: int) -> None:
+        """The points after those `asked` for must be the ones `across` the crossover."""
         self.series, self.far, self.base, self.asked = series, far, base, asked
         self.scan = self._scan(series, far)
-        self.choice = self.scan.best(np.where(np.arange(base.size) < asked, 1, _ELSEWHERE))
+        self.choice = self.scan.best(asked)
         self.values = self._values(self.scan)
         self.own = self.scan.table([self.choice.scale], self.choice.lead)[1][0] * self._unit(
             self.scan
@@ -67,13 +67,9 @@ class TwoPointTrial:
         return _run(self, self.scan.ends.normal.order)
 
     def build(self, series: Series) -> Approximant:
-        """Another length has a best scale of its own."""
-        trial = (
-            self
-            if series == self.series
-            else TwoPointTrial(series, self.far, self.base, self.asked)
-        )
-        return from_choice(trial.scan.ends, False, trial.choice, self.base[: self.asked])
+        if series != self.series:
+            return two_point(series, self.far)
+        return from_choice(self.scan.ends, False, self.choice, self.base[self.asked :])
 
     def shifts(self) -> Iterator[Array]:
         """With each uncertain number of either end, at the same scale."""
@@ -130,7 +126,7 @@ class TwoPointTrial:
 
     @cached
     def errors(self) -> Array:
-        """Away from the user's points, the chosen scale can lie far from the steady ones."""
+        """At least the distance from the other steady scales."""
         own = self.unit * 10 ** total(self.features(), fitted_constants()["two ends"])
         return np.fmax(own, self._typical(self._ladder[0]))
 
@@ -146,8 +142,9 @@ class TrialWithLogarithms:
             self.values = self._values(series, far)
         self.has_pole, shorter = bool(doubts), np.full((2, base.size), math.nan)
         for row, (a, b) in zip(shorter, ((1, 0), (0, 1)), strict=True):
-            with collected_doubts(), contextlib.suppress(*FAILURES):
+            with collected_doubts() as poles, contextlib.suppress(*FAILURES):
                 row[:] = self._values(series.truncate(len(series) - a), far.truncate(len(far) - b))
+            row *= math.nan if poles else 1
         self.own = np.array([self.values, *shorter, np.full(base.size, math.nan)])
         self.errors = _ON_CHANGE * changes_with_terms(self.own[None])[0]
 

@@ -1,6 +1,8 @@
 """Refit the errors of the constructions for two ends and for logarithms.
 
-python -m tests.calibration.joint [COUNT]    COUNT series of each kind; it writes constants.json
+python -m tests.calibration.joint [COUNT [MODEL ...]]
+
+It draws COUNT series of each kind, and writes constants.json.
 """
 
 import random
@@ -13,6 +15,7 @@ import selfsim as ss
 from selfsim._analysis.contest import Request
 from selfsim._analysis.logarithms import Logarithms
 from selfsim._analysis.two_point_error import TwoPointTrial
+from selfsim._families.ends import ends_of
 from tests.benchmarks.accuracy import series_of
 from tests.calibration.fitting import quantile, write_constants
 from tests.calibration.generate import special_kinds, special_problem
@@ -26,18 +29,16 @@ def _columns(features, unit, value, truth):
     return features | actual
 
 
-def two_ended(found, draw):
+def two_ended(found, _):
     rows = []
-    for n, m in draw.sample(PAIRS, 5):
+    for n, m in PAIRS:
         near = ss.Series(found["coefficients"][:n], found["powers"][:n])
         far = ss.Series(found["far"]["coefficients"][:m], found["far"]["powers"][:m])
-        for point in draw.sample(found["points"], 3):
-            x = np.array([float(point["x"])])
-            trial = TwoPointTrial(near, far, x, 1)
-            if not (trial.has_pole or trial.choice.fit.spare):
-                rows.append(
-                    _columns(trial.features(), trial.unit, trial.values, float(point["value"]))
-                )
+        x, truth = np.array([[float(p[k]) for k in ("x", "value")] for p in found["points"]]).T
+        trial = TwoPointTrial(near, far, np.r_[x, ends_of(near, far, None, 30).across()], x.size)
+        if not (trial.has_pole or trial.spare):
+            features = {name: column[: x.size] for name, column in trial.features().items()}
+            rows.append(_columns(features, trial.unit[: x.size], trial.values[: x.size], truth))
     return rows
 
 
@@ -60,8 +61,9 @@ def measured(model, kind, seed):
         return measure(special_problem(folder, kind, seed), random.Random(f"{kind} {seed}"))
 
 
-def main(count=8):
-    for model, (folder, _) in MODELS.items():
+def main(count=8, *models):
+    for model in models or MODELS:
+        folder = MODELS[model][0]
         jobs = [(model, kind, seed) for kind in special_kinds(folder) for seed in range(int(count))]
         with Pool() as pool:
             rows = [row for part in pool.starmap(measured, jobs, 1) for row in part]

@@ -154,3 +154,21 @@ def test_sum(capsys):
     assert "chosen" in text
     assert "f(1) = 0.7721 +- " in text
     assert main(["sum", "1 - x"]) == 2
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_series_as_the_limit(capsys, tmp_path, as_file):
+    far = "0.667986 g^(1/3) + c g^(-1/3) - 0.0086276/g"
+    (path := tmp_path / "strong.txt").write_text(far)
+    words = ["1/2 + 3/4 g - 21/8 g^2", "--limit", str(path) if as_file else far]
+    words += ["--set", "c=0.143669", "--at", "1", "--plot", str(tmp_path / "both.png")]
+    for command in (["sum"], ["derive", "--method", "two-point"]):
+        value = document(capsys, *command, *words)["values"][0]["value"]
+        assert value == pytest.approx(0.8037707, abs=2e-6)
+
+
+@pytest.mark.parametrize("command", ["sum", "derive"])
+def test_logarithms(capsys, command):
+    series = "1 + x log(x) + x^2 log(x)^2/2 + x^3 log(x)^3/6"
+    value = document(capsys, command, series, "--at", "0.9")["values"][0]["value"]
+    assert value == pytest.approx(0.9**0.9, rel=1e-2, abs=0)

@@ -45,7 +45,7 @@ class Map(NamedTuple):
 
     def written(self, t: Expr, name: str, builder: Builder) -> Expr:
         if self.k == 1:
-            return builder.define(t)
+            return builder.define(t, name=name if len(t.free_symbols) > 1 else None)
         if self.explicit:
             y = (1 + t) ** (1 / self.k) - 1
         elif self.k == 2:

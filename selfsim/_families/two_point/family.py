@@ -1,5 +1,6 @@
 """Two-point approximants: one formula that has the expansions of both ends."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -83,6 +84,8 @@ def written(
     """The formula at a scale, which stands in it by name if it is a `control`."""
     fit, steps = _solved(ends, explicit, scale, lead)
     variable, small, _ = mapped(ends, explicit)
+    if control is not None and scale.is_number:  # a decimal, if the other constants are
+        control = replace(control, solution=_formula(scale, ends, steps.digits))
     builder, name = steps.builder, _name("y", ends)
     x0 = steps.constant(scale) if control is None else control.symbol
     t = builder.base() ** small.step / x0**small.step

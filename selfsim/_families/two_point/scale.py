@@ -86,8 +86,8 @@ class Scan:
             return None
         return Choice(S.One, lead, fit, False) if fit.spare or not fit.poles().size else None
 
-    def best(self, weights: Array | float = 1.0) -> Choice:
-        """By the changes at the points, with these weights. It has a pole only if all have."""
+    def best(self, first: int = 0) -> Choice:
+        """By the changes at the points from the `first` on. It has a pole only if all have."""
         if plain := self.plain():
             return plain
         if sum(self.equations.counts) == 1 and (fit := self.fit(S.One, 0)):
@@ -96,7 +96,7 @@ class Scan:
         for lead in self.equations.leads():
             fits, table = self.table(scales, lead)
             with np.errstate(all="ignore"):
-                costs = (weights * changes(table) / (abs(table[:, 0]) + 1e-300)).sum(axis=1)
+                costs = (changes(table) / (abs(table[:, 0]) + 1e-300))[:, first:].sum(axis=1)
             if not np.isnan(costs).all():
                 n = int(np.nanargmin(costs + _ROUNDING * abs(_LADDER)))
                 return Choice(scales[n], lead, fits[n], True)  # type: ignore[arg-type]
