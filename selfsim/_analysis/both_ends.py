@@ -5,12 +5,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 
 import numpy as np
 from sympy import Float
 
 from selfsim._analysis.comparison import Comparison
+from selfsim._analysis.conflict import CONFLICT, disagreements, plain_verdict
 from selfsim._analysis.contest import (
     Contest,
     Entry,
@@ -38,7 +38,6 @@ from selfsim._series.series import Series
 from selfsim._series.uncertainty import relative_errors
 
 _FAR_TERMS = 24
-_CONFLICT = 5  # times their errors, by which two constructions must differ to contradict
 _DEEP = -12  # deep at one end, the log of the first unknown term relative to the leading one
 _MATCH, _SHOWS = 1e-10, 1e-7  # there: a miss that is none, and a second term that is plain
 _OF_EXACT = 0.1  # the share of a one-ended error that is left to an exact fit of both ends
@@ -209,7 +208,7 @@ class BothEnds(Joint):
         values, errors, choice = (column[: self.x.size] for column in reconciled(self.verdicts()))
         for index in self._confirmed():
             run = self.runs[index]
-            holds = abs(run.values[0] - values) <= _CONFLICT * errors
+            holds = abs(run.values[0] - values) <= CONFLICT * errors
             if self.offered[index] and holds.all():
                 run.spare = max(run.spare, len(self.far) - 1)
                 errors = np.maximum(errors, abs(run.values[0] - values))
@@ -227,25 +226,21 @@ class BothEnds(Joint):
         )
 
     def _conflicts(self) -> Iterator[str]:
-        across, names = (
-            slice(self.x.size, None),
-            ("the near series", "the far series", "both together"),
-        )
+        names = ("the near series", "the far series")
         slack = sum(max(relative_errors(end)) for end in self.plain)
-        for (first, a), (second, b) in combinations(zip(names, self.verdicts(), strict=False), 2):
-            allowed = _CONFLICT * (a.errors + b.errors + slack * abs(a.values))
-            excess = np.nan_to_num(abs(a.values - b.values) / allowed)[across]
-            if excess.max() > 1:
-                n = self.x.size + excess.argmax()
-                yield (
-                    f"at {self.series.about.base} = {self.base[n]:.3g}, {first} gives "
-                    f"{np.real_if_close(a.values[n]):.6g} +- {a.errors[n]:.1g} and {second} "
-                    f"{np.real_if_close(b.values[n]):.6g} +- {b.errors[n]:.1g}"
-                )
+        named = list(zip((*names, "both together"), self.verdicts(), strict=False))
+        for (contest, _, _), name in zip(self.sides, names, strict=True):
+            # A wrong limit widens the errors of the methods that use it.
+            alone = Verdict(*(column[:-1] for column in verdict_of(contest.alone())))
+            named += [(name, alone), (name, plain_verdict(contest.series, self.base))]
+        places = [f"{self.series.about.base} = {base:.3g}" for base in self.base[self.x.size :]]
+        yield from disagreements(named, places, slack)
         for (contest, other, _), name in zip(self.sides, names, strict=False):
-            for run in (run for run in contest.runs if run.spare > 1):
+            # A series at large x often lacks exponentially small terms, so its form proves nothing.
+            exact = (r for r in contest.runs if r.spare > 1 and contest.series.about.direction > 0)
+            for run in exact:
                 miss, second_term = self._miss(contest, other, run)
-                if miss > second_term / 20 + _CONFLICT * slack + _MATCH:
+                if miss > second_term / 20 + CONFLICT * slack + _MATCH:
                     yield f"{name} fits a formula exactly that has other terms at the other end"
         if self.trial and self.trial.has_pole and not self.trial.spare:
             yield "every formula that joins them has a pole between the ends"

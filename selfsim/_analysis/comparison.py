@@ -1,7 +1,9 @@
 """All methods on one series: the best value at each point, and its error."""
 
+import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from sympy import Expr, S
@@ -69,6 +71,12 @@ class Comparison(Contest):
             self.runs.append(self.survey.run(method))
         self.offered = np.array(list(map(request.offers, methods)))
 
+    def alone(self) -> Contest:
+        alone, kept = copy.copy(self), [not run.method.uses_limit for run in self.runs]
+        alone.runs, alone.limit = list(compress(self.runs, kept)), None
+        alone.offered = np.ones(len(alone.runs), bool)
+        return alone
+
     def evidence(self) -> Evidence:
         survey, runs = self.survey, self.runs
         terms = dict(zip(survey.series.powers, survey.series.coefficients, strict=True))
@@ -85,7 +93,7 @@ class Comparison(Contest):
             np.transpose([run.nearness for run in runs]),
             np.tile(short, (survey.x.size, 1)),
             constant,
-            np.full(survey.x.size, survey.law is not None and survey.law.amplitude is not None),
+            np.full(survey.x.size, bool(self.limit and survey.law and survey.law.amplitude)),
             shape_of(survey.series, survey.base, survey.quick.known_zeros if survey.quick else 0),
         )
 

@@ -74,6 +74,10 @@ class Contest(ABC):
     def values(self, run: Run) -> Array:
         return self.orders(run)[0]
 
+    def alone(self) -> "Contest":
+        """Without the methods that use the limit."""
+        return self
+
     def name(self, run: Run) -> str:
         return run.method.name
 

@@ -1,6 +1,6 @@
 """Score resum and far_end: python -m tests.benchmarks.accuracy [DIR ...]
 
-The default is the corpus and its rough set. The sums leave out series that are fitted exactly.
+The default is the corpus and its other sets. Plain sums leave out series that are fitted exactly.
 """
 
 import json
@@ -17,6 +17,7 @@ import selfsim as ss
 from tests.corpus import score
 
 LENGTHS = (4, 6, 8, 12)
+PAIRS = ((2, 2), (3, 3), (4, 4), (6, 4))  # of near and far terms
 CORPUS = Path(score.__file__).parent
 BASELINES = {"Pade": score.as_method(score.pade), "Levin": score.as_method(score.levin_u)}
 
@@ -119,10 +120,33 @@ def joined(parts):
     return {name: [row for part in parts for row in part.get(name, [])] for name in names}
 
 
-def main(*folders):
-    for folder in folders or (CORPUS, CORPUS / "rough"):
+def timed(task):
+    start = time.perf_counter()
+    return score.attempt(resum, task), time.perf_counter() - start
+
+
+def print_joint(problems):
+    """For the sets with two ends or with logarithms."""
+    print("terms   far  tasks digits trusted covered missed  ratio failed seconds longest")
+    for terms in PAIRS if "far" in problems[0] else ((4, 0), (6, 0), (8, 0)):
         with Pool() as pool:
-            exact = pool.map(is_exact, problems := problems_in(folder), 1)
+            found, seconds = zip(*pool.map(timed, score.make_tasks(problems, *terms)), strict=True)
+        s = score.summarise("", terms[0], list(found))
+        print(
+            f"{terms[0]:5}{terms[1]:6}{s.tasks:7}{s.mean_digits:7.2f}{s.trusted_digits:8.2f}"
+            f"{s.coverage:8.1%}{s.bad_miss_rate:7.1%}{s.median_error_ratio:7.1f}"
+            f"{s.failure_rate:7.0%}{statistics.median(seconds):8.2f}{max(seconds):8.2f}"
+        )
+
+
+def main(*folders):
+    for folder in folders or (CORPUS / name for name in ("", "rough", "two_ended", "logarithmic")):
+        if {"far", "log_powers"} & set((problems := problems_in(folder))[0]):
+            print(f"\n{folder}: {len(problems)} series")
+            print_joint(problems)
+            continue
+        with Pool() as pool:
+            exact = pool.map(is_exact, problems, 1)
             marked = list(zip(problems, exact, strict=True))
             results = {
                 n: joined(pool.starmap(measure, [(p, n, fits) for p, fits in marked], 1))
