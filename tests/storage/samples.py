@@ -18,6 +18,8 @@ Z = [1, "-3/4", "105/32", "-3465/128", "675675/2048"]
 E = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
 FREE = [1, "-a", "3/2", "-2 - a", 5]
 LAW, EXPONENT = ss.PowerLaw(0.667986, "1/3"), ss.PowerLaw(None, "1/3")
+STRONG = "0.667986 x^(1/3) + 0.143669 x^(-1/3)"
+LOGARITHMIC = "1 + x log(x) + x^2 log(x)^2/2 + x^3 log(x)^3/6 + O(x^4)"
 SHIFTED = "1 - 0.5 (x - 1/4) + 0.30(2) (x - 1/4)^2 - 0.2 (x - 1/4)^3 + O((x - 1/4)^4)"
 FALLING = "1 - 1/(8 x) + 9/(128 x^2) - 75/(1024 x^3)"
 UNEVEN = partial(ss.Series, [1, -1, 1, -1, 1], [0, 1, "sqrt(2)", 2, "1 + sqrt(2)"])
@@ -89,6 +91,13 @@ APPROXIMANTS = {
     "borel, free": lambda: ss.borel(FREE, ss.pade, order=2),
     "borel, principal": lambda: ss.borel([1, 1, 2, 6], ss.pade),
     "borel, limit": lambda: ss.borel(E, ss.iterated_root, order=3, limit=LAW),
+    "hypergeometric, free": lambda: ss.hypergeometric(FREE, 3),
+    "borel, free shift": lambda: ss.borel(Z, ss.pade, order=2, shift="a"),
+    "two-point": lambda: ss.two_point(E[:3], STRONG),
+    "root, both ends": lambda: ss.iterated_root(E[:3], STRONG),
+    "corrected": lambda: ss.corrected(E[:3], ss.iterated_root(E, LAW, 1)),
+    "tower, logarithms": lambda: ss.exponential(LOGARITHMIC),
+    "pade, logarithms": lambda: ss.pade(LOGARITHMIC),
     "composed": lambda: np.arctan(1 / ss.pade(Z)).diff(),
     "new variable": lambda: ss.factor(Z).change_variable("y^2"),
     "fixed": lambda: ss.exponential([1, -1, "c"]).fix("c", ss.MatchValue(1, "1/2")),
@@ -112,6 +121,9 @@ OTHERS = {
     ),
     "after a constant": lambda: ss.resum([10**6, *E[1:]], 1, methods="pade").approximant,
     "series, uncertain": lambda: 1 / ss.Series("1 + 1.00(4)/2 x + 3 x^2"),
+    "series, logarithms": lambda: ss.Series(LOGARITHMIC),
+    "estimate, both ends": lambda: ss.resum(E[:3], 1, STRONG),
+    "estimate, logarithms": lambda: ss.resum(LOGARITHMIC, 0.1),
     "far end": lambda: ss.far_end(E),
     "stability": lambda: ss.stability(Z, 0.1),
     "kernel": lambda: APPROXIMANTS["borel"]().lambdify(),
