@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from worked_examples import CASES
+from worked_examples import BOTH_ENDS, CASES
 
 from _report import collect
 
@@ -42,7 +42,15 @@ def test_values(case, tmp_path, capsys):
     assert (tmp_path / f"{case}.png").exists() == bool(report.panels)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(("case", "error"), list(zip(BOTH_ENDS, [1e-4, 2e-3, 5e-4], strict=True)))
+def test_the_formulas_for_both_ends_follow_the_true_curves(case, error, tmp_path, capsys):
+    report = collect(importlib.import_module(f"worked_examples.{case}").run)
+    assert 0 < max(report.values.values()) < error
+    report.show(tmp_path)
+    assert r"\frac" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("case", [*CASES, *BOTH_ENDS])
 def test_scripts_use_only_public_names(case):
     source = (ROOT / "worked_examples" / f"{case}.py").read_text("utf-8")
     assert not re.search(r"\._[a-z]|values_[12]", source)

@@ -1,4 +1,4 @@
-"""The examples of Yukalov and Gluzman's paper, computed with selfsim's public interface."""
+"""The examples of Yukalov and Gluzman's paper, and some more, by selfsim's public interface."""
 
 import sys
 from pathlib import Path
@@ -12,3 +12,4 @@ CASES = (
     "ising_fcc", "heisenberg_antiferromagnet", "martinelli_parisi", "localization_length",
     "amplitude_ratios", "wilson_expansion", "field_theory_expansion",
 )  # fmt: skip
+BOTH_ENDS = ("quartic_oscillator", "lieb_liniger", "flat_ellipse")  # not from the paper

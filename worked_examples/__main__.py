@@ -5,21 +5,23 @@ import importlib
 import json
 from pathlib import Path
 
-from worked_examples import CASES
+from worked_examples import BOTH_ENDS, CASES
 
 from _report import FIGURES, collect
+
+ALL = (*CASES, *BOTH_ENDS)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m worked_examples", description=__doc__)
-    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of: {', '.join(CASES)}")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of: {', '.join(ALL)}")
     parser.add_argument("--json", action="store_true", help="print only {id: computed value}")
     parser.add_argument("--figures", type=Path, default=FIGURES, help="where to draw (figures/)")
     arguments = parser.parse_args()
-    if unknown := set(arguments.cases) - set(CASES):
-        parser.error(f"no example is called {min(unknown)}; choose from {', '.join(CASES)}")
+    if unknown := set(arguments.cases) - set(ALL):
+        parser.error(f"no example is called {min(unknown)}; choose from {', '.join(ALL)}")
     values: dict[str, float] = {}
-    for case in arguments.cases or CASES:
+    for case in arguments.cases or (CASES if arguments.json else ALL):
         report = collect(importlib.import_module(f"worked_examples.{case}").run)
         values |= report.values
         if not arguments.json:

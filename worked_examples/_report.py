@@ -29,6 +29,19 @@ class Report:
         """One panel of the figure. The keywords go to matplotlib's Axes.set."""
         self.panels.append((x, curves, axes))
 
+    def against(
+        self, x: Any, truth: Any, formulas: dict[str, Any], variable: str, name: str,
+        scale: str = "log",
+    ) -> None:  # fmt: skip
+        """Formulas beside the true curve, with their relative errors."""
+        curves = {label: f(x) for label, f in formulas.items()}
+        errors = {label: abs(values / truth - 1) for label, values in curves.items()}
+        for label, error in errors.items():
+            self.value(f"largest error, {label}", error.max())
+        axes = {"xlabel": f"${variable}$", "xscale": scale}
+        self.panel(x, curves | {"exact": truth}, ylabel=f"${name}$", **axes)
+        self.panel(x, errors, ylabel="relative error", yscale="log", ylim=(1e-9, 1), **axes)
+
     def show(self, folder: Path = FIGURES) -> None:
         printed = json.loads(Path(__file__).with_name("printed.json").read_text("utf-8"))
         print(f"== {self.case}: {self.title}\n")
