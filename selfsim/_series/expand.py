@@ -12,16 +12,12 @@ from selfsim._numbers.decimals import NOT_FINITE, exact
 from selfsim._series.expansion import LOG, Expansion, TooFewTerms
 
 
-class OfLogarithm(InputError):
-    """No series in powers and logarithms exists, although sympy may give one."""
-
-
 def _taylor_coefficients(function: Callable[[Expr], Expr], center: Expr) -> Iterator[Expr]:
     if function is sympy.LambertW and center == 0:  # its derivatives are 0/0 there
         yield S.Zero
         yield from (S(-k) ** (k - 1) / sympy.factorial(k) for k in itertools.count(1))
     if center.has(LOG):
-        raise OfLogarithm(f"{function} of a logarithm is not a sum of powers")
+        raise InputError(f"{function} of a logarithm is not a sum of powers")
     t = sympy.Dummy(real=True)
     derivative = function(t)
     for k in itertools.count(1):
@@ -82,8 +78,9 @@ def expand(expr: Expr, known: Mapping[Symbol, Expansion], count: int) -> Expansi
         return product
     if expr.is_Pow:
         base, exponent = parts
-        if exponent.truncation is None and set(exponent.terms) <= {S.Zero}:
-            return base.power(exponent.terms.get(S.Zero, S.Zero), count)
+        size = exponent.terms.get(S.Zero, S.Zero)
+        if exponent.truncation is None and set(exponent.terms) <= {S.Zero} and not size.has(LOG):
+            return base.power(size, count)
         return base.log(count).times(exponent, count).exp(count)
     if isinstance(expr, sympy.exp):
         return parts[0].exp(count)

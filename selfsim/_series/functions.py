@@ -1,5 +1,6 @@
 """Expand a user's function about any point."""
 
+import contextlib
 from functools import partial
 
 import sympy
@@ -9,11 +10,12 @@ from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.symbols import Name, symbols_in, to_symbol
 from selfsim._reading.terms import read_expr
-from selfsim._series.expand import OfLogarithm, expand, expand_until
+from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 _MOST_BY_SYMPY = 20
+_CLOSE = sympy.Rational(1, 10**20)
 
 
 def point_of(function: Expr, variable: Name | None, about: Expr) -> ExpansionPoint:
@@ -33,15 +35,21 @@ def _by_sympy(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
     """Far slower, but it knows the poles and the asymptotic series of special functions."""
     x, t = about.variable, sympy.Dummy(about.variable.name, positive=True)
     local = exact(function).xreplace({x: about.at_base(t)})
+    refusal = InputError(f"{excerpt(function)} has no series in powers of {about.base}")
     try:
         found = local.series(t, 0 if about.direction > 0 else sympy.oo, count)
+        terms = read_expr(found, t)
     except (ArithmeticError, NotImplementedError, ValueError, sympy.PoleError, RecursionError):
-        raise InputError(f"{excerpt(function)} has no series in powers of {about.base}") from None
-    terms = read_expr(found, t)
+        raise refusal from None
     if terms.prefactor != 1:
         factor = excerpt(terms.prefactor.xreplace({t: about.base}))
         raise InputError(f"the series has the prefactor {factor}; divide the function by it first")
     sign = about.direction
+    # sympy gives -pi/2 for atan(log(x)), whose corrections are no powers.
+    close = [side.evalf(30, subs={t: _CLOSE**sign}) for side in (local, found.removeO())]
+    is_known = all(value.is_number and value.is_finite for value in close)
+    if is_known and abs(close[0] - close[1]) > abs(close[0]) / 1000 + _CLOSE ** (count - 1):
+        raise refusal
     end = None if terms.remainder is None else Truncation(sign * terms.remainder, False)
     pairs = zip(terms.powers, terms.coefficients, strict=True)
     logarithm = {sympy.log(t): sign * LOG}
@@ -55,11 +63,8 @@ def _expansion(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
         return len(found.terms) > count  # one more shows where the remainder starts
 
     known = {about.variable: about.expansion_of_variable()}
-    try:
+    with contextlib.suppress(InputError):
         return expand_until(partial(expand, function, known), count + 2, enough).cut(count)
-    except InputError as error:
-        if isinstance(error, OfLogarithm):
-            raise
     if count > _MOST_BY_SYMPY:
         raise InputError(f"only sympy can expand this, which is limited to {_MOST_BY_SYMPY} terms")
     return expand_until(partial(_by_sympy, function, about), count + 1, enough).cut(count)

@@ -11,6 +11,9 @@ SETS = {
     "smooth": [problem for problem in LISTED if problem["name"] not in EXACT],
     "exact": [problem for problem in LISTED if problem["name"] in EXACT],
     "rough": problems_in(CORPUS / "rough"),
+    "logarithmic": problems_in(CORPUS / "logarithmic"),
+    # Of the five points, the middle one is the hardest.
+    "two ends": [p | {"points": p["points"][2:3]} for p in problems_in(CORPUS / "two_ended")],
 }
 
 
@@ -26,6 +29,9 @@ SETS = {
         ("rough", 4, 0, 3.05, 1.8),
         ("rough", 7, 0, 5.1, 3.65),
         ("rough", 10, 0, 7.85, 5.85),
+        ("logarithmic", 4, 0, 1.0, 0.1),
+        ("logarithmic", 8, 0, 4.3, 2.7),
+        ("two ends", 4, 4, 7.1, 3.3),
     ],
 )
 def test_digits_and_misses(name, terms, far_terms, digits, trusted):

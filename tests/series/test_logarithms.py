@@ -119,6 +119,7 @@ def test_functions_expand(function, about, expected):
     assert sympy.expand(ss.Series.from_function(function, 3, about=about).expr - expected) == 0
 
 
-def test_a_function_of_a_logarithm_has_no_such_series():
-    with pytest.raises(ss.InputError, match="atan of a logarithm"):
-        ss.Series.from_function(sympy.atan(L), 3)
+@pytest.mark.parametrize(("function", "about"), [(sympy.atan(L), 0), (sympy.LambertW(x), "oo")])
+def test_where_sympy_gives_a_wrong_series_none_is_given(function, about):
+    with pytest.raises(ss.InputError, match="has no series"):
+        ss.Series.from_function(function, 3, about=about)
