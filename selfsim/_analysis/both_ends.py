@@ -46,7 +46,7 @@ _OF_EXACT = 0.1  # the share of a one-ended error that is left to an exact fit o
 def _deep_point(series: Series) -> float:
     """A value of the base at which the series is as good as exact."""
     if len(series) == 1:
-        return 1.0
+        return math.e  # one term shows no scale
     sizes = [log_size(c) - log_size(series.coefficients[0]) for c in series.coefficients[1:]]
     gaps = [float(p - series.powers[0]) for p in series.powers[1:]]
     rate = max(size / abs(gap) for size, gap in zip(sizes, gaps, strict=True))

@@ -125,7 +125,7 @@ class _Sum:
     def verdict(self, first: int) -> Verdict:
         values, errors, choice = verdict_of(self.contest, first)
         errors = abs(self.factor) * errors + sum(part.errors for part in self.higher.values())
-        return Verdict(self.factor * values + self.rest, errors, choice)
+        return Verdict(self.factor * values + self.rest, errors + 1e-300, choice)
 
 
 class Logarithms(Joint):
@@ -213,7 +213,7 @@ class Logarithms(Joint):
         }
         return best, features | {
             "constant": ones,
-            "1/terms": ones / len(self.series),
+            "1/terms": ones / max(len(self.series), ORDERS),
             "common denominator": ones * (best.choice == self.common),
         }
 

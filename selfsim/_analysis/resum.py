@@ -167,7 +167,7 @@ def resum(
     Parameters
     ----------
     series
-        A `Series`, or its text, coefficients, sympy sum or path.
+        A `Series`, or its text, coefficients, sympy sum or path. It may hold logarithms.
     at
         A point, or an array of them. One formula serves them all if it can.
     limit

@@ -213,9 +213,9 @@ def _find_base(terms: Sequence[Expr], x: Symbol, shift: Expr | None) -> Expr:
     (base,) = bases
     if not base.is_Add or base.as_independent(x)[1] not in (x, -x):
         return x
-    raised = [term for term in terms if any(p.base == base for p in term.atoms(sympy.Pow))]
-    hidden = {part: sympy.Dummy() for t in raised for part in (base, *t.atoms(sympy.log))}
-    lone = (t.xreplace(hidden).has(x) for t in raised if not isinstance(t, Dots))
+    outside = [t.xreplace(dict.fromkeys(t.atoms(sympy.log), sympy.Dummy())) for t in terms]
+    raised = [term for term in outside if any(p.base == base for p in term.atoms(sympy.Pow))]
+    lone = (t.xreplace({base: sympy.Dummy()}).has(x) for t in raised if not isinstance(t, Dots))
     return x if any(lone) else base
 
 

@@ -15,7 +15,7 @@ from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 _MOST_BY_SYMPY = 20
-_CLOSE = sympy.Rational(1, 10**20)
+_CLOSE = sympy.Float("1.2345678e-20", 40)  # a float: sympy would work out gamma(10**20) exactly
 
 
 def point_of(function: Expr, variable: Name | None, about: Expr) -> ExpansionPoint:

@@ -13,7 +13,7 @@ from selfsim._numbers.logarithms import MOST_LOGARITHMS, by_logarithm
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import roundings
 
-TYPICAL_LOGARITHM = Rational(-9, 7)  # it shows the sizes of terms, and cancels none
+TYPICAL_LOGARITHM = Rational(-1289, 997)  # it shows the sizes of terms, and cancels none
 _SLIGHT = 1e-17
 _DIGITS = 40  # of coefficients in which a value of the logarithm has entered
 

@@ -53,8 +53,8 @@ class Series(Operators):
     Parameters
     ----------
     coefficients
-        Numbers, text or sympy expressions in parameters; or the whole sum, as text or in sympy;
-        or a pandas object, which is read as its table.
+        Numbers, text or sympy expressions in parameters and log(x); or the whole sum, as text or
+        in sympy; or a pandas object, which is read as its table.
     powers
         They rise or fall strictly; by default 0, 1, 2, ... Symbolic ones that cannot be compared
         are taken in the order given.

@@ -131,3 +131,12 @@ def test_the_origin_is_a_point_like_any_other():
 def test_refusals(series, options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.resum(series, **options)
+
+
+def test_a_logarithm_as_the_whole_limit():
+    estimate = ss.resum("x - x^2/2 + x^3/3 - x^4/4", 2, "log(x)")
+    assert abs(estimate.value - np.log(3)) < estimate.error < 0.1
+
+
+def test_where_the_logarithm_vanishes():
+    assert ss.resum("log(x) (1 + x + x^2/2 + x^3/6)", 1).value == 0

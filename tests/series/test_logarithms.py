@@ -29,6 +29,10 @@ S = ss.Series("1 + x + 2 x^2 log(x) + 3 x^2 + O(x^3)")
         ),
         ("1 + a x log(x/m) + O(x^2)", 1 + sympy.Symbol("a") * x * (L - log(m))),
         ("1 + (1-m) log(16/(1-m)) + O((1-m)^2)", 1 + (1 - m) * (log(16) - log(1 - m))),
+        (
+            "log(4/sqrt(1-m)) + (1-m)/4 (log(4/sqrt(1-m)) - 1) + O((1-m)^2)",
+            (log(4) - log(1 - m) / 2) * (1 + (1 - m) / 4) - (1 - m) / 4,
+        ),
         ("1 + x/log(x) + O(x^2 log(x))", 1 + x / L),
         (sympy.Ei(x).series(x, 0, 3), sympy.EulerGamma + L + x + x**2 / 4),
     ],
@@ -112,6 +116,7 @@ def test_a_change_of_variable_reaches_into_the_logarithm():
         (x**x, 0, 1 + x * L + x**2 * L**2 / 2),
         (log(1 + x), "oo", L + 1 / x - 1 / (2 * x**2)),
         (log(1 - x) / x, 1, log(1 - x) * (1 + (1 - x) + (1 - x) ** 2)),
+        (sympy.loggamma(x), "oo", (x - R(1, 2)) * L - x + log(2 * sympy.pi) / 2 + 1 / (12 * x)),
         (sympy.Ei(x), 0, sympy.EulerGamma + L + x + x**2 / 4),
     ],
 )
