@@ -15,7 +15,7 @@ from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 _MOST_BY_SYMPY = 20
-_CLOSE = sympy.Float("1.2345678e-20", 40)  # a float: sympy would work out gamma(10**20) exactly
+_CLOSE = sympy.Float("1.2345678e-20", 99)  # a float: sympy would work out gamma(10**20) exactly
 
 
 def point_of(function: Expr, variable: Name | None, about: Expr) -> ExpansionPoint:
@@ -46,7 +46,7 @@ def _by_sympy(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
         raise InputError(f"the series has the prefactor {factor}; divide the function by it first")
     sign = about.direction
     # sympy gives -pi/2 for atan(log(x)), whose corrections are no powers.
-    close = [side.evalf(30, subs={t: _CLOSE**sign}) for side in (local, found.removeO())]
+    close = [side.evalf(99, subs={t: _CLOSE**sign}) for side in (local, found.removeO())]
     is_known = all(value.is_number and value.is_finite for value in close)
     if is_known and abs(close[0] - close[1]) > abs(close[0]) / 1000 + _CLOSE ** (count - 1):
         raise refusal
