@@ -4,6 +4,7 @@ from selfsim import _storage  # noqa: F401 (it registers the pickle formats)
 from selfsim._analysis.estimate import Estimate
 from selfsim._analysis.far_end import far_end
 from selfsim._analysis.resum import resum
+from selfsim._analysis.singularity.call import singularity
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import VERSION as _VERSION
 from selfsim._base import InputError, NoSolutionError, SelfsimError, SelfsimWarning
@@ -62,6 +63,7 @@ __all__ = [
     "pade",
     "resum",
     "root",
+    "singularity",
     "stability",
     "two_point",
 ]

@@ -45,16 +45,16 @@ def check_file(file: Any) -> None:
         )
 
 
-def _new_axes(for_file: bool) -> Any:
+def new_figure(for_file: bool, **options: Any) -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise InputError("pictures need matplotlib: pip install matplotlib") from None
     if for_file:
-        return Figure(layout="constrained").add_subplot()
+        return Figure(layout="constrained", **options)
     from matplotlib import pyplot
 
-    return pyplot.figure(layout="constrained").add_subplot()
+    return pyplot.figure(layout="constrained", **options)
 
 
 def _vertical_range(picture: Picture) -> tuple[float, float, bool]:
@@ -78,7 +78,7 @@ def draw(picture: Picture, axes: Any, file: Any) -> Any:
     """Draw on the axes, or on new ones, and save the figure if a file is named."""
     if file is not None:
         check_file(file)
-    axes = _new_axes(file is not None) if axes is None else axes
+    axes = new_figure(file is not None).add_subplot() if axes is None else axes
     x, (low, high, logarithmic) = picture.x, _vertical_range(picture)
     span = high - low
 
@@ -110,9 +110,13 @@ def draw(picture: Picture, axes: Any, file: Any) -> Any:
     axes.set_xlabel(picture.variable, parse_math=False)  # a symbol's name stays text
     axes.set_ylabel(f"f({picture.variable})", parse_math=False)
     axes.legend(fontsize="small")
+    save(axes.figure, file)
+    return axes
+
+
+def save(figure: Any, file: Any) -> None:
     if file is not None:
         try:
-            axes.figure.savefig(file, dpi=120)
+            figure.savefig(file, dpi=120)
         except OSError as error:
             raise InputError(f"cannot write {excerpt(file, 200)}: {error.strerror}") from None
-    return axes

@@ -10,6 +10,7 @@ from typing import Any
 
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.far_end import FarEndEstimate
+from selfsim._analysis.singularity.estimate import Singularity, SingularPoint
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import VERSION, InputError
@@ -53,6 +54,7 @@ KINDS: dict[str, Any] = {
     "minimal difference": MinimalDifference, "minimal sensitivity": MinimalSensitivity,
     "match value": MatchValue, "maximal stability": MaximalStability, "through order": ThroughOrder,
     "estimate": Estimate, "candidate": Candidate, "far end": FarEndEstimate,
+    "singularity": Singularity, "singular point": SingularPoint,
     "trinomial": Trinomial, "stability": StabilityTable, "stability row": Row,
 }  # fmt: skip
 

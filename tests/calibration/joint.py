@@ -1,10 +1,9 @@
-"""Refit the errors of the constructions for two ends and for logarithms.
+"""Refit the errors of the constructions for two ends, logarithms and singularities.
 
-python -m tests.calibration.joint [COUNT [MODEL ...]]
-
-It draws COUNT series of each kind, and writes constants.json.
+python -m tests.calibration.joint [SET ...]    it writes constants.json
 """
 
+import contextlib
 import random
 import sys
 from multiprocessing import Pool
@@ -14,13 +13,15 @@ import numpy as np
 import selfsim as ss
 from selfsim._analysis.contest import Request
 from selfsim._analysis.logarithms import Logarithms
+from selfsim._analysis.singularity.reading import at_exponent
+from selfsim._analysis.singularity.search import Search
 from selfsim._analysis.two_point_error import TwoPointTrial
 from selfsim._families.ends import ends_of
+from selfsim._families.normalised import normalise
 from tests.benchmarks.accuracy import series_of
 from tests.calibration.fitting import quantile, write_constants
 from tests.calibration.generate import special_kinds, special_problem
 
-COVERED = 0.94
 PAIRS = [(2, 2), (3, 2), (2, 3), (3, 3), (4, 2), (4, 4), (6, 2), (6, 4), (3, 6), (6, 6), (8, 8)]
 
 
@@ -38,7 +39,12 @@ def two_ended(found, _):
         trial = TwoPointTrial(near, far, np.r_[x, ends_of(near, far, None, 30).across()], x.size)
         if not (trial.has_pole or trial.spare):
             features = {name: column[: x.size] for name, column in trial.features().items()}
-            rows.append(_columns(features, trial.unit[: x.size], trial.values[: x.size], truth))
+            rows.append(
+                (
+                    "two ends",
+                    _columns(features, trial.unit[: x.size], trial.values[: x.size], truth),
+                )
+            )
     return rows
 
 
@@ -48,30 +54,61 @@ def logarithmic(found, draw):
         for point in found["points"]:
             x = np.array([float(point["x"])])
             best, features = Logarithms(series.truncate(n), x, Request()).features()
-            rows.append(_columns(features, best.errors, best.values, float(point["value"])))
+            rows.append(
+                ("logarithms", _columns(features, best.errors, best.values, float(point["value"])))
+            )
     return rows
 
 
-MODELS = {"two ends": ("two_ended", two_ended), "logarithms": ("logarithmic", logarithmic)}
+def singular(found, draw):
+    rows, truth = [], found["singularity"]
+    place, exponent = float(truth["location"]), -float(truth["exponent"])
+    for n in (draw.randint(8, 12), draw.randint(13, 18), draw.randint(19, 32)):
+        search = Search(normalise(ss.Series(found["coefficients"][:n]), None, n), lambda _: None)
+        with contextlib.suppress(ss.NoSolutionError):
+            cluster = search.cluster(ensemble := search.ensemble(), search.places(ensemble)[0])
+            if cluster.spare or not cluster.members:
+                continue
+            for model, own, wanted in (
+                ("location", cluster.point, place / search.radius),
+                ("exponent", cluster.exponent, exponent),
+                (
+                    "biased location",
+                    at_exponent(cluster.point, cluster.exponent, exponent),
+                    place / search.radius,
+                ),
+            ):
+                unit = np.array([own.spread()])
+                rows.append((model, _columns(own.features(), unit, own.value, wanted)))
+    return rows
 
 
-def measured(model, kind, seed):
-    folder, measure = MODELS[model]
+# For each set: how a problem is measured, the series of each kind, and the share to cover.
+SETS = {
+    "two_ended": (two_ended, 8, 0.94),
+    "logarithmic": (logarithmic, 8, 0.94),
+    "singularities": (singular, 16, 0.9),
+}
+
+
+def measured(folder, kind, seed):
     with np.errstate(all="ignore"):
-        return measure(special_problem(folder, kind, seed), random.Random(f"{kind} {seed}"))
+        return SETS[folder][0](special_problem(folder, kind, seed), random.Random(f"{kind} {seed}"))
 
 
-def main(count=8, *models):
-    for model in models or MODELS:
-        folder = MODELS[model][0]
-        jobs = [(model, kind, seed) for kind in special_kinds(folder) for seed in range(int(count))]
+def main(*folders):
+    for folder in folders or SETS:
+        _, count, covered = SETS[folder]
+        jobs = [(folder, kind, seed) for kind in special_kinds(folder) for seed in range(count)]
         with Pool() as pool:
-            rows = [row for part in pool.starmap(measured, jobs, 1) for row in part]
-        table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
-        actual, resolution = table.pop("actual"), table.pop("resolution")
-        weights = quantile(table, np.isfinite(actual), actual, resolution, COVERED)
-        write_constants({model: weights})
-        print(f"{model}: {len(actual)} tasks; {weights}")
+            found = [row for part in pool.starmap(measured, jobs, 1) for row in part]
+        for model in dict(found):
+            rows = [row for name, row in found if name == model]
+            table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
+            actual, resolution = table.pop("actual"), table.pop("resolution")
+            weights = quantile(table, np.isfinite(actual), actual, resolution, covered)
+            write_constants({model: weights})
+            print(f"{model}: {len(actual)} tasks; {weights}")
 
 
 if __name__ == "__main__":

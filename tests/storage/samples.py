@@ -124,6 +124,7 @@ OTHERS = {
     "series, logarithms": lambda: ss.Series(LOGARITHMIC),
     "estimate, both ends": lambda: ss.resum(E[:3], 1, STRONG),
     "estimate, logarithms": lambda: ss.resum(LOGARITHMIC, 0.1),
+    "singularity": lambda: ss.singularity(ss.Series.from_function("tan(x)", 10)),
     "far end": lambda: ss.far_end(E),
     "stability": lambda: ss.stability(Z, 0.1),
     "kernel": lambda: APPROXIMANTS["borel"]().lambdify(),
@@ -161,6 +162,14 @@ def numbers(thing):
         return [len(thing), *(ss.exponential(Z, control=rule)(0.3) for rule in rules)]
     if hasattr(thing, "rows"):
         return [*(row.value for row in thing.rows), *numbers(thing.approximant)]
+    if hasattr(thing, "others"):
+        return [
+            thing.location,
+            thing.amplitude,
+            thing.law.exponent,
+            *thing.others[0],
+            *thing.members,
+        ]
     if hasattr(thing, "amplitude_error"):
         return [thing.exponent, thing.exponent_error, thing.amplitude, thing.amplitude_error]
     if hasattr(thing, "how"):

@@ -1,0 +1,1 @@
+"""The singular points of a function, from its series."""

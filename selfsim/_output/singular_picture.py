@@ -1,0 +1,41 @@
+"""The picture of a singularity analysis."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from selfsim._numbers.decimals import Array
+from selfsim._output.picture import check_file, new_figure, save
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Figure
+else:
+    Figure = object
+
+
+def draw_singularity(members: Array, marks: Array, rows: Array, variable: str, file: Any) -> Any:
+    """Each row holds a number of terms, then the location and the exponent with their errors."""
+    if file is not None:
+        check_file(file)
+    figure = new_figure(file is not None, figsize=(12, 3.8))
+    plane, *others = figure.subplots(1, 3)
+    marks = np.r_[marks, marks[marks.imag != 0].conj()]
+    plane.plot(members.real, members.imag, ".", markersize=3, alpha=0.35, label="members")
+    style = {"markersize": 11, "fillstyle": "none"}
+    if marks.size > 1:
+        plane.plot(marks.real[1:], marks.imag[1:], "s", color="C2", label="others", **style)
+    plane.plot(marks.real[0], marks.imag[0], "o", color="C3", label="estimate", **style)
+    reach = 2.2 * abs(marks[0]) or 1
+    plane.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    plane.set_xlabel(f"Re {variable}", parse_math=False)
+    plane.set_ylabel(f"Im {variable}", parse_math=False)
+    plane.legend(fontsize="small", loc="upper left")
+    for axes, name, column in zip(others, ("location", "exponent"), (1, 3), strict=True):
+        axes.errorbar(rows[:, 0], rows[:, column], rows[:, column + 1], fmt="o", capsize=3)
+        axes.axhline(rows[-1, column], color="0.6", linewidth=1)
+        axes.set(xlabel="terms", ylabel=name)
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        if wide := 2 * np.median(rows[:, column + 1]):  # one wild estimate must not set the range
+            axes.set_ylim(rows[-1, column] - wide, rows[-1, column] + wide)
+    save(figure, file)
+    return figure
