@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from selfsim._base import VERSION, InputError
-from selfsim._cli import derive, methods
+from selfsim._cli import derive, methods, singularity
 from selfsim._cli import sum as sum_command
 from selfsim._families.registry import FAMILIES
 from selfsim._output.identifiers import LANGUAGES
@@ -16,6 +16,7 @@ _LIMIT = "the far end: a law K*x^p (?*x^p if K is unknown), or a series as text 
 _DERIVE_EXAMPLE = 'selfsim derive "1 - 3/4 g + 105/32 g^2" --control minimal-difference --at 1'
 
 _SUM_EXAMPLE = 'selfsim sum "1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4" --at 0.1 1'
+_SINGULARITY_EXAMPLE = 'selfsim singularity "1, 4, 12, 36, 100, 284, 780, 2172, 5916, 16268"'
 
 
 class _Parser(argparse.ArgumentParser):
@@ -23,25 +24,14 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see '{self.prog} --help'")
 
 
-def _add_series(command: argparse.ArgumentParser, *, point_required: bool) -> None:
+def _add_series(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "series", metavar="SERIES", help="the series as text, a file, or - for standard input"
     )
     command.add_argument(
         "--set", action="extend", nargs="+", default=[], metavar="n=1", help="a parameter's value"
     )
-    command.add_argument(
-        "--at", action="extend", nargs="+", default=[], metavar="X", required=point_required,
-        help="points at which to give the value",
-    )  # fmt: skip
-    command.add_argument("--format", choices=_FORMATS, default="text", help="what to print")
-    command.add_argument("--name", default="f", help="of an exported function")
-    command.add_argument("--lhs", metavar="NAME", help="a left-hand side for the LaTeX")
-    command.add_argument("--width", type=int, metavar="N", help="of the LaTeX's lines, in digits")
     command.add_argument("--plot", metavar="FILE", help="draw a picture: png, svg or pdf")
-    command.add_argument(
-        "--reference", metavar="FILE", help="a table of x and f(x) for the picture"
-    )
     add = command.add_argument_group("where the input is ambiguous").add_argument
     add("--variable", metavar="x", help="the variable")
     add("--about", choices=("0", "oo"), help="the point of expansion")
@@ -58,6 +48,20 @@ def _add_series(command: argparse.ArgumentParser, *, point_required: bool) -> No
     add("--parameters", nargs="+", default=(), metavar="NAME", help="names that are plain symbols")
     add("--encoding", metavar="NAME", help="of the file, such as cp1253")
     add("--sheet", metavar="NAME", help="of the workbook")
+
+
+def _add_formula(command: argparse.ArgumentParser, *, point_required: bool) -> None:
+    command.add_argument(
+        "--at", action="extend", nargs="+", default=[], metavar="X", required=point_required,
+        help="points at which to give the value",
+    )  # fmt: skip
+    command.add_argument("--format", choices=_FORMATS, default="text", help="what to print")
+    command.add_argument("--name", default="f", help="of an exported function")
+    command.add_argument("--lhs", metavar="NAME", help="a left-hand side for the LaTeX")
+    command.add_argument("--width", type=int, metavar="N", help="of the LaTeX's lines, in digits")
+    command.add_argument(
+        "--reference", metavar="FILE", help="a table of x and f(x) for the picture"
+    )
 
 
 def _parser() -> _Parser:
@@ -80,7 +84,8 @@ def _parser() -> _Parser:
         allow_abbrev=False,
     )
     command.set_defaults(run=derive.run)
-    _add_series(command, point_required=False)
+    _add_series(command)
+    _add_formula(command, point_required=False)
     add = command.add_argument
     add("--method", choices=FAMILIES, default="exponential", help="the family of formulas")
     add("--order", type=int, metavar="K", help="the order; by default all terms are used")
@@ -112,13 +117,30 @@ def _parser() -> _Parser:
         allow_abbrev=False,
     )
     command.set_defaults(run=sum_command.run)
-    _add_series(command, point_required=True)
+    _add_series(command)
+    _add_formula(command, point_required=True)
     command.add_argument("--limit", metavar="FAR", help=_LIMIT)
     command.add_argument("--digits", type=int, metavar="D", help="how many digits are wanted")
     command.add_argument(
         "--methods", action="extend", nargs="+", metavar="NAME",
         help=f"choose only among these: {', '.join(FAMILIES)}",
     )  # fmt: skip
+
+    command = commands.add_parser(
+        "singularity",
+        help="find the critical point, its exponent and its amplitude",
+        description="Find A, x_c and p in f ~ A (1 - x/x_c)^p, each with an error.",
+        epilog=f"example:\n  {_SINGULARITY_EXAMPLE}",
+        formatter_class=layout,
+        allow_abbrev=False,
+    )
+    command.set_defaults(run=singularity.run)
+    _add_series(command)
+    add = command.add_argument
+    add("--near", metavar="X", help="take the singular point that is closest to this one")
+    add("--location", metavar="X", help="x_c, if it is known")
+    add("--exponent", metavar="P", help="p, if it is known; negative where f diverges")
+    add("--format", choices=("text", "json"), default="text", help="what to print")
     return parser
 
 
