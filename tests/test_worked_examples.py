@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from worked_examples import BOTH_ENDS, CASES
+from worked_examples import BOTH_ENDS, CASES, CRITICAL
 
 from _report import collect
 
@@ -50,7 +50,18 @@ def test_the_formulas_for_both_ends_follow_the_true_curves(case, error, tmp_path
     assert r"\frac" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("case", [*CASES, *BOTH_ENDS])
+def test_the_known_constants_of_walks_lie_within_the_errors():
+    values = collect(importlib.import_module("worked_examples.self_avoiding_walks").run).values
+    for name, known in {
+        "mu": 2.638158530,
+        "mu, given gamma": 2.638158530,
+        "gamma": 43 / 32,
+    }.items():
+        miss = abs(values[f"self_avoiding_walks.{name}"] - known)
+        assert miss < values[f"self_avoiding_walks.error of {name}"] < 0.01
+
+
+@pytest.mark.parametrize("case", [*CASES, *BOTH_ENDS, *CRITICAL])
 def test_scripts_use_only_public_names(case):
     source = (ROOT / "worked_examples" / f"{case}.py").read_text("utf-8")
     assert not re.search(r"\._[a-z]|values_[12]", source)

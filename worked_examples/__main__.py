@@ -5,11 +5,11 @@ import importlib
 import json
 from pathlib import Path
 
-from worked_examples import BOTH_ENDS, CASES
+from worked_examples import BOTH_ENDS, CASES, CRITICAL
 
 from _report import FIGURES, collect
 
-ALL = (*CASES, *BOTH_ENDS)
+ALL = (*CASES, *BOTH_ENDS, *CRITICAL)
 
 
 def main() -> None:
