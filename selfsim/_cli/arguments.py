@@ -75,16 +75,22 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="version", version=f"selfsim {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    command = commands.add_parser(
-        "derive",
-        help="turn a series into a closed formula",
-        description="Turn a series into a closed formula.",
-        epilog=f"example:\n  {_DERIVE_EXAMPLE}",
-        formatter_class=layout,
-        allow_abbrev=False,
+    def add_command(name: str, run: object, purpose: str, example: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            epilog=f"example:\n  {example}",
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        command.set_defaults(run=run)
+        _add_series(command)
+        return command
+
+    command = add_command(
+        "derive", derive.run, "turn a series into a closed formula", _DERIVE_EXAMPLE
     )
-    command.set_defaults(run=derive.run)
-    _add_series(command)
     _add_formula(command, point_required=False)
     add = command.add_argument
     add("--method", choices=FAMILIES, default="exponential", help="the family of formulas")
@@ -108,16 +114,12 @@ def _parser() -> _Parser:
                 **{**flag, "help": f"of {family.name}: {flag['help']}"},
             )
 
-    command = commands.add_parser(
+    command = add_command(
         "sum",
-        help="compare the methods, and give the value with an error",
-        description="Compare the methods, and give the value with an error.",
-        epilog=f"example:\n  {_SUM_EXAMPLE}",
-        formatter_class=layout,
-        allow_abbrev=False,
+        sum_command.run,
+        "compare the methods, and give the value with an error",
+        _SUM_EXAMPLE,
     )
-    command.set_defaults(run=sum_command.run)
-    _add_series(command)
     _add_formula(command, point_required=True)
     command.add_argument("--limit", metavar="FAR", help=_LIMIT)
     command.add_argument("--digits", type=int, metavar="D", help="how many digits are wanted")
@@ -126,16 +128,12 @@ def _parser() -> _Parser:
         help=f"choose only among these: {', '.join(FAMILIES)}",
     )  # fmt: skip
 
-    command = commands.add_parser(
+    command = add_command(
         "singularity",
-        help="find the critical point, its exponent and its amplitude",
-        description="Find A, x_c and p in f ~ A (1 - x/x_c)^p, each with an error.",
-        epilog=f"example:\n  {_SINGULARITY_EXAMPLE}",
-        formatter_class=layout,
-        allow_abbrev=False,
+        singularity.run,
+        "find the critical point x_c, p and A in f ~ A (1 - x/x_c)^p",
+        _SINGULARITY_EXAMPLE,
     )
-    command.set_defaults(run=singularity.run)
-    _add_series(command)
     add = command.add_argument
     add("--near", metavar="X", help="take the singular point that is closest to this one")
     add("--location", metavar="X", help="x_c, if it is known")
