@@ -106,8 +106,9 @@ def test_rounded_coefficients_widen_the_errors():
 
 def test_the_law():
     law = ss.singularity(series(POWER)).law
-    found = list(map(float, (law.at, law.exponent, law.amplitude)))
-    assert found == pytest.approx([0.5, -1.25, 3 * 2**-1.25], abs=1e-3)
+    assert (float(law.at), float(law.exponent)) == pytest.approx((0.5, -1.25), abs=1e-3)
+    f = ss.crossover(series(POWER).truncate(2), law)
+    assert math.log10(f(0.4999) / f(0.499)) == pytest.approx(1.25, abs=0.01)
 
 
 @pytest.mark.parametrize(

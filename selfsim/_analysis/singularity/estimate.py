@@ -74,13 +74,10 @@ class Singularity:
 
     @property
     def law(self) -> PowerLaw:
-        """The singular part as a law at that point, as `crossover` takes it."""
+        """The location and the exponent as a law, which `crossover` takes."""
         if self.logarithmic or self.location.imag:
             raise InputError("a logarithm or a complex singular point is no power law on the axis")
-        distance = abs(self._again.args[0].about.base_values(self.location))
-        amplitude = self.amplitude.real / distance**self.exponent.real
-        known = amplitude if np.isfinite(amplitude) else None
-        return PowerLaw(known, f"{self.exponent.real:.12g}", at=self.location.real)
+        return PowerLaw(None, f"{self.exponent.real:.12g}", at=self.location.real)
 
     def plot(self, *, file: Path | None = None) -> Figure:
         """Draw the members' singular points in the plane, and the estimates by number of terms.
