@@ -103,9 +103,7 @@ class BothEnds(Joint):
         return np.geomspace(_deep_point(near), _deep_point(far), 7)[1:-1]
 
     def _at_bases(self, base: Array) -> Array:
-        origin, unit = (complex(self.series.about.at_base(value)) for value in (0, 1))
-        x = origin + (unit - origin) * base
-        return x if np.iscomplexobj(self.x) else x.real
+        return self.series.about.variable_values(base).astype(self.x.dtype)
 
     def _shown(self, values: Array, everywhere: bool = False) -> Array:
         """At the user's points. The far series says nothing off the way to it."""

@@ -31,9 +31,10 @@ from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import (
     Limit,
     LimitLike,
-    PowerLaw,
     as_far_series,
     as_limit,
+    check_at_far_end,
+    known_coefficients,
     leading_law,
 )
 from selfsim._series.series import Series
@@ -66,8 +67,7 @@ def numeric_limit(series: Series, limit: Any = None) -> Limit | None:
     elif found is not None:
         values, powers = [*values, found.amplitude or S.One], [*powers, found.exponent]
     _check_numbers(values, powers, series.variable)
-    if isinstance(found, PowerLaw) and found.at is not None:
-        raise InputError("only ss.crossover takes a limit at a finite point")
+    check_at_far_end(found)
     if found is not None and series.has_logarithms:  # no method of one end then takes a law
         if isinstance(found := as_far_series(found, series), Series):
             return found
@@ -85,10 +85,7 @@ def _points(at: Any, series: Series, limit: Limit | None, most: int) -> Array:
         raise InputError(
             f"at must hold from 1 to {most:,} points; evaluate the approximant for more"
         )
-    far = (
-        limit.coefficients if isinstance(limit, Series) else [(limit and limit.amplitude) or S.One]
-    )
-    given = (*series.coefficients[:50], series.about.base, *far)
+    given = (*series.coefficients[:50], series.about.base, *known_coefficients(limit))
     is_complex = x.imag.any() or any(value.has(sympy.I) for value in given)
     x = x.astype(complex) if is_complex else x.real.astype(float)
     base = series.about.base_values(x)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sympy import S
 
 from selfsim._analysis.consensus import (
     RESOLUTION,
@@ -152,9 +151,7 @@ class TrialWithLogarithms:
         return two_point(series, far or self.far)
 
     def _values(self, series: Series, far: Series) -> Array:
-        about = series.about
-        x = as_double(about.at_base(S.Zero)) + self.base * float(about.base.diff(about.variable))
-        return self.build(series, far).evaluator.doubles(x)
+        return self.build(series, far).evaluator.doubles(series.about.variable_values(self.base))
 
     def run(self) -> Run:
         return _run(self, len(self.series) - 1)

@@ -26,6 +26,8 @@ from selfsim._series.power_law import (
     PowerLaw,
     as_far_series,
     as_limit,
+    check_at_far_end,
+    known_coefficients,
     leading_law,
 )
 from selfsim._series.series import Series
@@ -37,8 +39,7 @@ def _remaining_limit(far: Limit | None, series: Series, by: Formula) -> Limit:
         return PowerLaw(None, 0)
     if isinstance(far, Series):
         return series_over(far, by)
-    if far.at is not None:
-        raise InputError("only ss.crossover takes a limit at a finite point")
+    check_at_far_end(far)
     term = as_far_series(PowerLaw(far.amplitude or S.One, far.exponent), series)
     assert isinstance(term, Series)
     rest = series_over(term, by)
@@ -111,8 +112,7 @@ def corrected(
     f = _correction(inner, rest, _remaining_limit(far, series, factor), far is not None)
     if not isinstance(f, Approximant):
         raise InputError("inner must return an approximant, as ss.pade does")
-    given = far.coefficients if isinstance(far, Series) else [(far and far.amplitude) or S.One]
-    digits = factor.digits or decimal_digits([*used.coefficients, *given])
+    digits = factor.digits or decimal_digits([*used.coefficients, *known_coefficients(far)])
     builder, correction = Builder(series.about), in_decimals(f.formula, digits)
     formula = builder.finish(builder.define(builder.include(factor) * builder.include(correction)))
     controls = (*getattr(by, "controls", ()), *f.controls)

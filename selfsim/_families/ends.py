@@ -11,7 +11,7 @@ from sympy import Expr, S
 from selfsim._base import InputError
 from selfsim._families.normalised import NormalisedSeries, normalise
 from selfsim._numbers.decimals import Array, exact, log_size
-from selfsim._series.power_law import Limit
+from selfsim._series.power_law import Limit, check_at_far_end, known_coefficients
 from selfsim._series.series import Series
 
 
@@ -83,24 +83,20 @@ def _end(normal: NormalisedSeries) -> End:
 def ends_of(series: Series, limit: Limit, order: Any, most: int) -> Ends:
     """An end with one term shows no step, and takes that of the other."""
     normal = normalise(series, order, most)
-    near, given = _end(normal), tuple[Expr, ...]()
+    near = _end(normal)
+    check_at_far_end(limit)
     if isinstance(limit, Series) and limit.has_logarithms:
         raise InputError("the far series holds logarithms; ss.two_point and ss.resum take that")
     if isinstance(limit, Series):
-        far, given = _end(normalise(limit, None, most)), limit.coefficients
-    elif limit.at is not None:
-        raise InputError("only ss.crossover takes a limit at a finite point")
+        far = _end(normalise(limit, None, most))
     elif limit.amplitude is None:
         far = End(near.amplitude, limit.exponent, S.Zero, ())
     else:
-        far, given = (
-            End(exact(limit.amplitude), limit.exponent, S.Zero, (S.One,)),
-            (limit.amplitude,),
-        )
+        far = End(exact(limit.amplitude), limit.exponent, S.Zero, (S.One,))
     if len(far.c) < 2:
         far = far._replace(step=-near.step)
     elif len(near.c) < 2:
         near = near._replace(step=-far.step)
     if not (near.step.is_comparable and far.step.is_comparable):
         raise InputError("the steps of the powers must be numbers; give their symbols values")
-    return Ends(normal, near, far, given)
+    return Ends(normal, near, far, known_coefficients(limit))

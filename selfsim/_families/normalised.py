@@ -13,7 +13,7 @@ from selfsim._families.selection import Selection, select
 from selfsim._numbers.decimals import DOUBLE_DIGITS, decimal_digits, exact, quotient, typed_decimal
 from selfsim._numbers.powers import common_step, sign_of
 from selfsim._numbers.symbols import symbols_in
-from selfsim._series.power_law import as_power_law
+from selfsim._series.power_law import as_power_law, check_at_far_end
 from selfsim._series.series import Series
 
 
@@ -114,8 +114,7 @@ def normalised_law(limit: Any, normal: NormalisedSeries) -> NormalisedLaw:
     """A law for f, as a law for the series in t that starts with 1."""
     series, first = normal.series, normal.terms.head
     law = as_power_law(limit, series)
-    if law.at is not None:
-        raise InputError("only ss.crossover takes a limit at a finite point")
+    check_at_far_end(law)
     exponent = sympy.cancel((law.exponent - series.powers[first]) / normal.step)
     if law.amplitude is None:
         return NormalisedLaw(None, exponent, None)

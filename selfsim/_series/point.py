@@ -46,6 +46,10 @@ class ExpansionPoint:
         """The base at an array of doubles."""
         return (x - as_double(self.at_base(sympy.S.Zero))) * float(self.base.diff(self.variable))
 
+    def variable_values(self, base: Any) -> Any:
+        """The inverse of `base_values`."""
+        return as_double(self.at_base(sympy.S.Zero)) + base * float(self.base.diff(self.variable))
+
     def expansion_of_variable(self) -> Expansion:
         """The variable in the small quantity base**direction, in which all arithmetic runs."""
         origin = self.at_base(sympy.S.Zero)

@@ -115,6 +115,18 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
     )
 
 
+def check_at_far_end(limit: Limit | None) -> None:
+    if isinstance(limit, PowerLaw) and limit.at is not None:
+        raise InputError("only ss.crossover takes a limit at a finite point")
+
+
+def known_coefficients(limit: Limit | None) -> tuple[Expr, ...]:
+    """Those of a far series, or the amplitude of a law that has one."""
+    if isinstance(limit, Series):
+        return limit.coefficients
+    return () if limit is None or limit.amplitude is None else (limit.amplitude,)
+
+
 def as_far_series(limit: Limit, near: Series) -> Limit:
     """A law as a series of one term, if its amplitude is known."""
     if isinstance(limit, Series) or limit.amplitude is None:

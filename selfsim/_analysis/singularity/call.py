@@ -214,9 +214,7 @@ def singularity(
             )
     for doubt in doubts:
         note_doubt(doubt)
-    about = normal.series.about
     roots = np.concatenate([member.equation.roots for member in free.members]) * search.radius
-    origin, unit = (complex(about.at_base(S(value))) for value in (0, 1))
-    members = origin + (unit - origin) * roots ** (1 / float(normal.step))
+    members = normal.series.about.variable_values(roots ** (1 / float(normal.step)))
     again = partial(singularity, normal.series, near=near, location=location, exponent=exponent)
     return Singularity(*found, others, normal.order + 1, free.spare, members, tuple(doubts), again)

@@ -128,7 +128,7 @@ def _check_phase(bracket: Formula) -> None:
     """The root is the principal one, so it jumps where a complex bracket turns negative."""
     if bracket.parameters or not any(step.value.has(sympy.I) for step in bracket.steps):
         return
-    way = complex(bracket.about.at_base(S.Zero)) + float(bracket.about.base.diff()) * _WAY
+    way = bracket.about.variable_values(_WAY + 0j)
     phases = np.angle(Evaluator(bracket, [bracket.variable]).doubles(way))
     if (jumps := way[1:][abs(np.diff(phases)) > np.pi]).size:
         note_doubt(

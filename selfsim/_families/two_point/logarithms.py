@@ -16,7 +16,7 @@ from selfsim._formula.calculus import series_less, series_over
 from selfsim._formula.formula import Builder, Formula, in_decimals
 from selfsim._numbers.decimals import decimal_digits, log_size
 from selfsim._series.log_parts import log_parts, without_logarithm
-from selfsim._series.power_law import Limit, PowerLaw, as_far_series
+from selfsim._series.power_law import Limit, PowerLaw, as_far_series, known_coefficients
 from selfsim._series.series import Series
 
 Join = Callable[[Series, Limit], Approximant]
@@ -80,7 +80,6 @@ def with_logarithms(near: Series, far: Limit, join: Join) -> Approximant:
     formula = builder.finish(
         builder.define(sympy.Add(*(builder.include(f.formula) for f in terms)))
     )
-    given = far.coefficients if isinstance(far, Series) else [far.amplitude or S.One]
-    digits = formula.digits or decimal_digits([*near.coefficients, *given])
+    digits = formula.digits or decimal_digits([*near.coefficients, *known_coefficients(far)])
     controls = tuple(control for f in terms for control in f.controls)
     return Approximant(in_decimals(formula, digits), "two-point", len(near) - 1, controls)
