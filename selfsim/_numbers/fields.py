@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import flint
 import sympy
 from sympy import Expr, Rational, S
 from sympy.polys.matrices import DomainMatrix
@@ -76,6 +77,16 @@ class Field:
 
     def solve(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
         """The solution of a square system, or its rank if that is not full."""
+        if not right or any(isinstance(v, Complex) for row in (*matrix, right) for v in row):
+            return self._eliminated(matrix, right)
+        square = flint.fmpq_mat([list(map(to_flint, row)) for row in matrix])
+        try:
+            solution = square.solve(flint.fmpq_mat([[to_flint(b)] for b in right]))
+        except ZeroDivisionError:
+            return int(square.rank())
+        return [self.keep(Fraction(int(v.p), int(v.q))) for v in solution.entries()]
+
+    def _eliminated(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
         rows, size, rank = [[*row, b] for row, b in zip(matrix, right, strict=True)], len(right), 0
         for column in range(size):
             best = max(range(rank, size), key=lambda r: abs(rows[r][column]))
@@ -122,6 +133,9 @@ class DecimalField(Field):
 
     def keep(self, value: Number) -> Number:
         return value
+
+    def solve(self, matrix: Sequence[Vector], right: Vector) -> Vector | int:
+        return self._eliminated(matrix, right)
 
     def minus(self, a: Number, b: Number) -> Number:
         difference = a - b
@@ -204,6 +218,11 @@ class SymbolicField(Field):
         # Common factors must go, or the ratio would be rounding noise where they vanish.
         pairs = (system.domain.cofactors(entry, bottom)[1:] for (entry,) in top.to_list())
         return [written(above) / written(below) for above, below in pairs]
+
+
+def to_flint(value: Number) -> flint.fmpq:
+    """A real fraction or decimal, exactly."""
+    return flint.fmpq(*value.as_integer_ratio())
 
 
 def to_sympy(value: Any) -> Expr:

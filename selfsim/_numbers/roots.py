@@ -1,34 +1,19 @@
 """The roots of a polynomial with real or complex coefficients of any size."""
 
+from fractions import Fraction
 from typing import Any
 
+import flint
 import numpy as np
 
-from selfsim._base import NoSolutionError
-from selfsim._numbers.complexes import Complex, as_double, to_decimal
+from selfsim._base import NoSolutionError, sympy_turn
+from selfsim._numbers.complexes import Complex, to_decimal
 from selfsim._numbers.contexts import decimals, own_context
 from selfsim._numbers.decimals import Array
-from selfsim._numbers.fields import Vector
-from selfsim._numbers.polynomials import slope_of, trimmed, value_at
+from selfsim._numbers.fields import Vector, to_flint
+from selfsim._numbers.polynomials import trimmed, value_at
 
-_RELIABLE_DEGREE = 12  # up to here, doubles place the roots well enough to compare methods
-
-
-def _rough(polynomial: Vector) -> Array:
-    """From the companion matrix, after scaling the variable so that the coefficients fit."""
-    with decimals(20):
-        return _scaled_roots(polynomial)
-
-
-def _scaled_roots(polynomial: Vector) -> Array:
-    values = list(map(to_decimal, polynomial))
-    zeros = next(n for n, value in enumerate(values) if value)
-    values = values[zeros:]
-    shift = round((values[0].adjusted() - values[-1].adjusted()) / max(len(values) - 1, 1))
-    scaled = [as_double((value / values[0]).scaleb(shift * n)) for n, value in enumerate(values)]
-    if abs(shift) > 300 or not np.isfinite(scaled).all():
-        raise NoSolutionError("the roots lie outside the range of floats; rescale the variable")
-    return np.concatenate([np.zeros(zeros), np.roots(scaled[::-1]) * 10.0**shift]).astype(complex)
+_MOST_DECADES = 300
 
 
 def in_mpmath(polynomial: Vector) -> Vector:
@@ -44,39 +29,64 @@ def in_mpmath(polynomial: Vector) -> Vector:
     return list(map(convert, polynomial))
 
 
+def _decades(polynomial: Vector) -> int:
+    """About the log10 of the typical root."""
+    with decimals(20):
+        sizes = [(n, to_decimal(value).adjusted()) for n, value in enumerate(polynomial) if value]
+    (first, low), (last, high) = sizes[0], sizes[-1]
+    decades = round((low - high) / max(last - first, 1))
+    if abs(decades) > _MOST_DECADES:
+        raise NoSolutionError("the roots lie outside the range of floats; rescale the variable")
+    return decades
+
+
+def _of_real(polynomial: flint.fmpq_poly, digits: int) -> list[Any]:
+    """By multiplicity."""
+    with sympy_turn():  # flint has one precision for the whole process
+        before, flint.ctx.dps = flint.ctx.prec, digits + 5
+        try:
+            found = polynomial.complex_roots()
+        finally:
+            flint.ctx.prec = before
+    context = own_context()
+
+    def convert(part: flint.arb) -> Any:
+        return context.mpf(tuple(map(int, part.mid().man_exp())))
+
+    return [context.mpc(convert(z.real), convert(z.imag)) for z, n in found for _ in range(n)]
+
+
+def _of_complex(real: flint.fmpq_poly, imag: flint.fmpq_poly, digits: int) -> list[Any]:
+    """Without its real factor it has one of each conjugate pair of roots of its squared modulus."""
+    shared = real.gcd(imag)
+    real, imag = real // shared, imag // shared
+    parts = zip(
+        *([p[n] for n in range(max(len(real), len(imag)))] for p in (real, imag)), strict=True
+    )
+    rest = in_mpmath([Complex(*(Fraction(int(v.p), int(v.q)) for v in pair)) for pair in parts])
+    upper = (z for z in _of_real(real**2 + imag**2, digits + len(rest)) if z.imag > 0)
+    own = (min(z, z.conjugate(), key=lambda t: abs(value_at(rest, t))) for z in upper)
+    return [*_of_real(shared, digits), *own]
+
+
 def precise_roots(polynomial: Vector, digits: int) -> list[Any]:
     """The roots as mpmath numbers. Real roots are exactly real."""
-    polynomial = trimmed(polynomial)
-    with own_context().workdps(digits + 20 + len(polynomial)):
-        return _aberth(polynomial, digits) if len(polynomial) > 1 else []
-
-
-def _aberth(polynomial: Vector, digits: int) -> list[Any]:
-    context = own_context()
-    exact = in_mpmath(polynomial)
-    slope, close = slope_of(exact), context.mpf(10) ** -digits
-    # The nudge off the real axis lets two real guesses become a complex pair.
-    roots = [context.mpc(z * (1 + 1e-13j * (n + 1))) for n, z in enumerate(_rough(polynomial))]
-    moving = [n for n, root in enumerate(roots) if root]
-    for _ in range(150):
-        for n in list(moving):
-            z, pull = roots[n], 0
-            if value := value_at(exact, z):
-                pull = context.fsum(1 / (z - other) for other in roots if other != z)
-                roots[n] = z - 1 / (value_at(slope, z) / value - pull)
-            # The step squares the error, in units of the distance to the other roots.
-            if abs(roots[n] - z) ** 2 * (1 + abs(pull * z)) <= close * abs(z) ** 2 / 100:
-                moving.remove(n)
-        if not moving:
-            break
-    tolerance = 1e-9 if moving else context.sqrt(close)  # only a multiple root is this slow
-    tolerance = close if any(value.imag for value in exact) else tolerance
-    return [z.real if abs(z.imag) <= tolerance * abs(z) else z for z in roots]
+    if len(polynomial := trimmed(polynomial)) < 2:
+        return []
+    context, decades = own_context(), _decades(polynomial)
+    scale = flint.fmpq(10) ** decades  # the search starts near the unit circle
+    real, imag = (
+        flint.fmpq_poly([to_flint(getattr(v, part)) * scale**n for n, v in enumerate(polynomial)])
+        for part in ("real", "imag")
+    )
+    with context.workdps(digits + 20 + len(polynomial)):
+        found = _of_complex(real, imag, digits) if imag != 0 else _of_real(real, digits)
+        # The rounding of the coefficients can split a double root into a complex pair.
+        tolerance = context.mpf(10) ** (-digits if imag != 0 else -digits / 2)
+        found = [z.real if abs(z.imag) <= tolerance * abs(z) else z for z in found]
+        return sorted((z * context.mpf(10) ** decades for z in found), key=abs, reverse=True)
 
 
 def roots(polynomial: Vector) -> Array:
     """The roots in double precision."""
-    polynomial = trimmed(polynomial)
-    if len(polynomial) > _RELIABLE_DEGREE + 1:
-        return np.array([complex(z) for z in precise_roots(polynomial, 12)])
-    return _rough(polynomial) if len(polynomial) > 1 else np.empty(0, complex)
+    return np.array([complex(z) for z in precise_roots(polynomial, 16)], complex)
