@@ -1,27 +1,26 @@
 """Hypergeometric approximants."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
 
-import numpy as np
 from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public
-from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit, Steps
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
+from selfsim._families.continued import ContinuedFit
+from selfsim._families.fit import Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._families.transforms import after_head, of_reciprocal
 from selfsim._numbers import polynomials
-from selfsim._numbers.complexes import Complex, as_double, to_decimal
+from selfsim._numbers.complexes import Complex, to_decimal
 from selfsim._numbers.contexts import decimals
-from selfsim._numbers.decimals import Array
+from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import DecimalField, Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
@@ -29,19 +28,16 @@ from selfsim._numbers.powers import uneven_start
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike, PowerLaw
 from selfsim._series.series import Series
-from selfsim._special.continuation import Paths, clear_turn
 from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 
 MAX_ORDER = 40
 _EXCESSES = (0, 1, -1, 2, -2, 3, 4)  # the growths at which a lower fit is tried, commonest first
-_MOST_COMPLEX_POINTS = 8
 _MAX_SYMBOLIC_ORDER = 5
-_QUICK_DIGITS, _QUICK_STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
 
 @dataclass(frozen=True)
-class _HypergeometricFit(Fit):
+class _HypergeometricFit(ContinuedFit):
     """The sum with c[n + 1]/c[n] = top(n)/bottom(n)."""
 
     top: Vector
@@ -56,32 +52,11 @@ class _HypergeometricFit(Fit):
         free = FreeHypergeometric("F", len(self.top))
         return steps.constant(free(steps.t(), *self.top, *self.bottom))
 
-    @cached
-    def _paths(self) -> Paths:
-        return Paths(Ratio(self.top, self.bottom), _QUICK_STEPS)
-
-    def values(self, t: Array, rough: bool = False, digits: int = _QUICK_DIGITS) -> Array:
-        if np.iscomplexobj(t) and t.size > _MOST_COMPLEX_POINTS:
-            raise NoSolutionError("it is too slow at so many complex points")
-        found = (self._paths.value(to_decimal(x), digits) for x in t.tolist())
-        return np.array([math.nan if v is None else as_double(v) for v in found], t.dtype)
-
-    def second_opinion(self, t: Array) -> Array | None:
-        """Other solutions of the equation can grow out of rounding, but then not twice alike."""
-        return self.values(t, digits=_QUICK_DIGITS - 3)
+    def equation(self) -> DifferentialEquation:
+        return DifferentialEquation.of_ratio(Ratio(self.top, self.bottom))
 
     def size(self) -> float:
         return len(self.top) + len(self.bottom)
-
-    def singular_points(self) -> Array:
-        ratio, excess = Ratio(self.top, self.bottom), len(self.top) - len(self.bottom)
-        turn = 1 if self._paths.is_real else clear_turn(ratio)
-        if excess < 0 or self._paths.along(turn, _QUICK_DIGITS).ends:
-            return NOWHERE
-        if excess == 0:
-            return np.array([complex(self.bottom[-1] / self.top[-1])])
-        cut = -complex(clear_turn(ratio)) * CUT_FROM_ORIGIN
-        return NOWHERE if cut.real < 0 and not cut.imag else np.array([cut])
 
 
 def _ratio_through(

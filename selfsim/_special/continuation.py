@@ -1,215 +1,252 @@
-"""Continue a hypergeometric series outwards and round the origin, by Taylor steps of its equation.
+"""Continue the power series of a differential equation along rays from the origin."""
 
-With c[n + 1] Q(n) = c[n] P(n) and theta = t d/dt, the sum obeys
-Q(theta - 1) f - t P(theta) f = Q(-1). mpmath's own continuation takes seconds near a singularity,
-for divergent series, and where parameters differ by integers.
-"""
-
+import cmath
+import contextlib
 import math
 import threading
-from collections.abc import Callable
 from decimal import Decimal
-from functools import cache
-from itertools import accumulate, pairwise, repeat
-from operator import mul
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from selfsim._base import cached
 from selfsim._numbers.complexes import Complex, modulus, to_decimal
-from selfsim._numbers.contexts import decimals
+from selfsim._numbers.contexts import decimals, own_context
+from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Number, Vector
-from selfsim._numbers.polynomials import Ratio, value_at
-from selfsim._numbers.roots import roots
+from selfsim._numbers.roots import precise_roots, roots
+from selfsim._special.taylor_steps import Segment, State, Stepper
 
 _GUARD = 8  # digits, against the rounding of many steps
-_LATEST_POLE = 1_000  # a pole later than this is not followed
-_WIDEST_STEP = Decimal("0.45")
+_LATEST_POLE = 1_000  # a pole of the recurrence later than this is not followed
+_ROUNDING, _ON_AXIS, _TOGETHER = map(Decimal, ("1e-15", "1e-13", "1e-6"))  # relative distances
+_SAME = Decimal("1e-10")  # how well the ways above and below a point agree, if f has no cut there
+_WHOLE = 1e-5  # how close to a whole number the exponent then is
+_DETOUR = Decimal("0.3")  # its radius, as a share of the distance to any other singular point
+_WIDEST_TURN = 0.5  # in radians, of one chord of an arc
 
 
-class Segment(NamedTuple):
-    """f(t) = sum of terms[n] ((t - start)/width)**n, for t up to start + width."""
-
-    start: Number
-    width: Number
-    terms: Vector
+def _exponent(equation: DifferentialEquation, point: complex) -> complex:
+    with contextlib.suppress(ArithmeticError, ValueError):  # as at an essential singularity
+        return equation.at(point).exponent
+    return math.nan
 
 
-def clear_turn(ratio: Ratio) -> Number:
-    """The direction of t, of modulus 1, that leads straight away from the cut."""
-    limit = ratio.top[-1] / ratio.bottom[-1]
-    return -limit.conjugate() / modulus(limit) if limit else Decimal(1)
+def _is_whole(exponent: complex) -> bool:
+    return cmath.isfinite(exponent) and abs(exponent - round(exponent.real)) <= _WHOLE
 
 
-def _in_derivatives(polynomial: Callable[[int], Any], order: int) -> Vector:
-    """The weights of t^j D^j in a polynomial of theta: its Newton differences."""
-    values, weights = [polynomial(n) for n in range(order + 1)], []
-    for j in range(order + 1):
-        weights.append(values[0] / math.factorial(j))
-        values = [b - a for a, b in pairwise(values)]
-    return weights
+def _is_outgrown(equation: DifferentialEquation) -> bool:
+    """Whether, for t > 0, another solution that no series shows swamps a divergent one."""
+    if not equation.growth:
+        return False
+    ratio = equation.late_ratio
+    return bool(
+        ratio.real >= 0 or (equation.growth > 1 and abs(ratio.imag) > -_ON_AXIS * ratio.real)
+    )
 
 
-@cache
-def _weights(n: int, m: int, order: int, extra: int) -> list[int]:
-    """What h**m gives to h**n under (1 + h)**(j + extra) D**j, for each j."""
-    below = (n - m + j for j in range(order + 1))
-    return [math.comb(j + extra, k) * math.perm(m, j) if k >= 0 else 0 for j, k in enumerate(below)]
+class _Stretch(NamedTuple):
+    """Between two singular points: the segments that lead outwards, and those that lead back."""
+
+    ahead: list[Segment]
+    behind: list[Segment]
 
 
-class Continuation:
-    """The sum for t >= 0, as Taylor segments that are added on demand.
+class Ray:
+    """The solution for t >= 0, as Taylor segments that are added on demand.
 
-    The ratio may be complex, if its limit has been turned onto the real axis; see `clear_turn`.
+    It goes on past a singular point if no cut starts there: past a pole, or a point where only the
+    equation is singular.
     """
 
-    def __init__(self, ratio: Ratio, digits: int, max_steps: int) -> None:
-        self.digits, self.max_steps = digits + _GUARD, max_steps
-        self.length = 2 * self.digits
-        self.lock = threading.Lock()
-        top, bottom = self.ratio = ratio
-        self.order = max(len(top), len(bottom)) - 1
-        with decimals(self.digits + _GUARD):
-            edge = (bottom[-1] / top[-1]).real if len(top) == len(bottom) else None
-            diverges = len(top) > len(bottom)
-            # The first singular point on the positive axis, if there is one.
-            self.edge = Decimal(0) if diverges and (top[-1] / bottom[-1]).real > 0 else edge
-            terms = [Decimal(1)]
-            # After a pole of the ratio the terms rise again, however small they have become.
-            late = max(int(n) * (n < _LATEST_POLE) for n in (0, *roots(bottom).real))
-            for n in range(self.length + late):
-                terms.append(
-                    terms[-1] * value_at(top, n) / value_at(bottom, n) if terms[-1] else terms[-1]
-                )
-            self.ends = not terms[-1]
-            width = Decimal(1) if self.ends else self._reach(terms)
-            if edge is not None and not self.ends:
-                width = min(width, abs(edge) * _WIDEST_STEP)
-            self.segments = [self._segment(Decimal(0), Decimal(1), width, terms)]
+    def __init__(self, stepper: Stepper, late: int, max_steps: int) -> None:
+        self.stepper, self.max_steps, self.lock = stepper, max_steps, threading.RLock()
+        equation = stepper.equation
+        with self._arithmetic():
+            first, self.ends = stepper.first(late)
+            self.edges: list[Decimal] = []
+            on_axis = (z.real for z in stepper.singular if abs(z.imag) <= _ON_AXIS * z.real)
+            for edge in () if self.ends else sorted(on_axis):
+                if not self.edges or edge > self.edges[-1] * (1 + _TOGETHER):
+                    self.edges.append(edge)
+            self.is_closed = not self.ends and _is_outgrown(equation)
+            self.exponents = [_exponent(equation, float(edge)) for edge in self.edges]
+        self._stretches: list[_Stretch | None] = [_Stretch([first], [])]
 
-    def _reach(self, terms: Vector) -> Decimal:
-        """How far the last terms stay below the rounding of the first."""
-        size = max(abs(term) for term in terms[:2]).adjusted()
-        tail = [(n, term) for n, term in list(enumerate(terms))[-3:] if term]
-        exponent = min(((size - self.digits - t.adjusted() - 1) / n for n, t in tail), default=0.0)
-        return Decimal(f"{10 ** (exponent % 1):.2f}").scaleb(math.floor(exponent))
+    def _arithmetic(self) -> contextlib.AbstractContextManager[object]:
+        return decimals(self.stepper.digits + _GUARD)
 
-    @staticmethod
-    def _scaled(start: Number, scale: Number, step: Number, terms: Vector) -> Segment:
-        powers = accumulate(repeat(step), mul, initial=Decimal(1))
-        return Segment(start, scale * step, list(map(mul, terms, powers)))
+    @property
+    def segments(self) -> list[Segment]:
+        """Those made so far, from the origin outwards."""
+        with self.lock:
+            return [
+                s for part in self._stretches if part for s in (*part.behind[::-1], *part.ahead)
+            ]
 
-    def _segment(self, start: Decimal, scale: Decimal, step: Decimal, terms: Vector) -> Segment:
-        while True:  # shorten it until its terms do not cancel, so that doubles can sum it
-            scaled = (segment := self._scaled(start, scale, step, terms)).terms
-            if sum(map(abs, scaled)) <= 100 * max(abs(scaled[0]), abs(sum(scaled))):
-                return segment
-            step /= 2
-
-    @cached
-    def _recurrence(self) -> list[tuple[Vector, Vector]]:
-        """About t0, with t = t0 (1 + h): sum over m of (a - t0 b) y[m] = 0 for each power of h."""
-        (top, bottom), order = self.ratio, self.order
-        q = _in_derivatives(lambda n: value_at(bottom, n - 1), order)
-        p = _in_derivatives(lambda n: value_at(top, n), order)
-
-        def row(n: int, side: Vector, extra: int) -> Vector:
-            places = range(max(n - 1, 0), n + order + 1)
-            return [sum(map(mul, side, _weights(n, m, order, extra))) for m in places]
-
-        return [(row(n, q, 0), row(n, p, 1)) for n in range(self.length - order + 1)]
-
-    def _taylor(self, segment: Segment) -> tuple[Number, Vector, Decimal]:
-        """The end t0 of a segment, the series about it in h = t/t0 - 1, and how far that holds."""
-        start, width, terms = segment
-        t0, y, shifted = start + width, [], terms[::-1]
-        for j in range(self.order):  # Horner's rule gives the derivatives at the end
-            *shifted, derivative = accumulate(shifted)
-            y.append(derivative * (t0 / width) ** j)
-        source = value_at(self.ratio.bottom, -1)
-        for a, b in self._recurrence:
-            last = y[-self.order - 1 :]
-            rest = source - sum(map(mul, a, last)) + t0 * sum(map(mul, b, last))
-            y.append(rest / (a[-1] - t0 * b[-1]))
-            source = 0
-        room: Number = 1 if self.edge is None else min(1, modulus(self.edge / t0 - 1))
-        return t0, y, min(self._reach(y), _WIDEST_STEP * room)
-
-    def _advance(self) -> None:
-        t0, y, step = self._taylor(self.segments[-1])
-        self.segments.append(self._segment(t0, t0, step, y))
-
-    def reaches(self, t: Decimal) -> bool:
-        """Add segments as far as t. False at or past a singular point, or past the step limit."""
-        if self.ends or not t:
-            return True
-        if self.edge is not None and 0 <= self.edge <= t:
-            return False
-        with self.lock, decimals(self.digits + _GUARD):
-            while (last := self.segments[-1]).start + last.width < t:
-                if len(self.segments) > self.max_steps:
-                    return False
-                self._advance()
-        return True
-
-    def value(self, t: Decimal) -> Decimal | None:
-        if not self.reaches(t):
+    def _passed(self, number: int) -> _Stretch | None:
+        """The stretch beyond an edge."""
+        stepper, edge, exponent = self.stepper, self.edges[number], self.exponents[number]
+        if not _is_whole(exponent):
             return None
-        with decimals(self.digits + _GUARD):
-            start, width, terms = next(s for s in reversed(self.segments) if s.start <= t)
-            return value_at(terms, (t - start) / width)
-
-    def value_anywhere(self, t: Complex) -> Number | None:
-        """Out along the positive axis, then round the origin the shorter way."""
-        with decimals(self.digits + _GUARD):
-            radius, first = modulus(t), self.segments[0]
-            if self.ends or radius <= first.width:
-                return value_at(first.terms, t / first.width)
-            has_cut = len(self.ratio.top) >= len(self.ratio.bottom)
-            on_cut = has_cut and abs(t.imag).scaleb(13) <= -t.real >= -(self.edge or 0)
-            if on_cut or not self.reaches(radius):
+        distances = (modulus(z - edge) for z in (Decimal(0), *stepper.singular))
+        radius = _DETOUR * min(d for d in distances if d > 2 * _TOGETHER * edge)
+        if (segment := self.segment_at(edge - radius)) is None:
+            return None
+        state, end, sides = stepper.state(segment, edge - radius), edge + radius, []
+        for side in (radius, -radius):
+            if not (segment := stepper.walk(state, [Complex(edge, side), end], self.max_steps)):
                 return None
-            start, width, terms = next(s for s in reversed(self.segments) if s.start < radius)
-            segment = self._scaled(start, width, (radius - start) / width, terms)
-            for _ in range(self.max_steps):
-                t0, y, step = self._taylor(segment)
-                if modulus(rest := t / t0 - 1) <= step:
-                    return value_at(y, rest)
-                half = step / 2 if t.imag > 0 else -step / 2  # the tangent of half the angle
-                segment = self._scaled(t0, t0, Complex(-2 * half**2, 2 * half) / (1 + half**2), y)
-        return None
+            sides.append(stepper.state(segment, end).terms)
+        pairs = list(zip(*sides, strict=True))
+        if max(abs(a - b) for a, b in pairs) > _SAME * max(map(abs, sides[0])):
+            return None
+        is_real = not any(value.imag for value in state.terms)
+        state = State(end, [((a + b) / 2).real if is_real else (a + b) / 2 for a, b in pairs])
+        return _Stretch([stepper.step(state)], [stepper.step(state, edge)])
+
+    def _stretch(self, number: int) -> _Stretch | None:
+        while len(self._stretches) <= number and self._stretches[-1]:
+            self._stretches.append(self._passed(len(self._stretches) - 1))
+        return self._stretches[min(number, len(self._stretches) - 1)]
+
+    def is_cut_before(self, t: Decimal) -> bool:
+        with self.lock, self._arithmetic():
+            return not self._stretch(sum(edge * (1 + _ROUNDING) < t for edge in self.edges))
+
+    def is_regular_at(self, point: Decimal) -> bool:
+        """Whether only the equation is singular at this edge, and not the solution."""
+        with self.lock, self._arithmetic():
+            number = sum(edge < point * (1 + _TOGETHER) for edge in self.edges)
+            is_mild = number > 0 and self.exponents[number - 1].real > -_WHOLE
+            return self.ends or (not self.is_closed and is_mild and bool(self._stretch(number)))
+
+    def segment_at(self, t: Decimal) -> Segment | None:
+        """None on a cut, or past the limit of steps."""
+        with self.lock, self._arithmetic():
+            if self.ends or not t:
+                return self.segments[0]
+            number = sum(edge < t for edge in self.edges)
+            if self.is_closed or t in self.edges or not (stretch := self._stretch(number)):
+                return None
+            goes_back = t <= stretch.ahead[0].start
+            segments = stretch.behind if goes_back else stretch.ahead
+            goal, stepper = self.edges[number - 1] if goes_back else None, self.stepper
+            while ((last := segments[-1]).end - t) * last.width < 0:
+                if len(segments) > self.max_steps:
+                    return None
+                segments.append(stepper.step(stepper.state(last, last.end), goal))
+            return next(
+                s for s in reversed(segments) if (t - s.start) * s.width > 0 or s is segments[0]
+            )
+
+    def value(self, t: Decimal, slopes: int) -> Number | None:
+        """At an edge it is the limit, which is taken ever more closely as the digits rise."""
+        with self._arithmetic():
+            close = Decimal(1).scaleb(_GUARD - self.stepper.digits)
+            for edge, exponent in zip(self.edges, self.exponents, strict=True):
+                if abs(t - edge) < close * edge:
+                    if not exponent.real > slopes + _WHOLE:
+                        return None
+                    t = edge * (1 - close)
+            segment = self.segment_at(t)
+            return segment and segment.derivative(slopes).value(t)
+
+    def value_aside(self, t: Complex, slopes: int) -> Number | None:
+        """Out along the ray, round the origin the shorter way, and straight on."""
+        with self._arithmetic():
+            size, stepper, first = modulus(t), self.stepper, self.segments[0]
+            if not self.ends and abs(t.imag) <= _ON_AXIS * -t.real:
+                return None
+            if self.ends or size <= first.width:
+                return first.derivative(slopes).value(t)
+            radius = min([size, *(modulus(z) / 2 for z in stepper.singular)])
+            angle = cmath.phase(complex(t / size))
+            count = int(abs(angle) / _WIDEST_TURN) + 1
+            arc = [radius * to_decimal(cmath.rect(1, angle * n / count)) for n in range(1, count)]
+            arc += [t * (radius / size)] * (radius < size)
+            start = self.segment_at(radius)
+            last = start and stepper.walk(stepper.state(start, radius), [*arc, t], self.max_steps)
+            return last and last.derivative(slopes).value(t)
 
 
 class Paths:
-    """The continuations of one series, by direction and precision."""
+    """The rays of one solution, by direction and precision. Its cuts run straight outwards."""
 
-    def __init__(self, ratio: Ratio, max_steps: int) -> None:
-        self.ratio, self.max_steps = ratio, max_steps
-        self.is_real = not any(value.imag for side in ratio for value in side)
-        self._made: dict[tuple[Number, int], Continuation] = {}
+    def __init__(self, equation: DifferentialEquation, max_steps: int) -> None:
+        self.equation, self.max_steps = equation, max_steps
+        parts = (*equation.q, equation.source, equation.start)
+        self.is_real = not any(value.imag for part in parts for value in part)
+        self._rays: dict[tuple[Number, int], Ray] = {}
+        self._singular: dict[int, Vector] = {}
 
-    def _decimal_ratio(self) -> Ratio:
-        return Ratio(*(list(map(to_decimal, side)) for side in self.ratio))
+    @cached
+    def _late(self) -> int:
+        """After a pole of the recurrence the terms rise again, however small they have become."""
+        poles = roots(self.equation.rows[0]).real
+        return max(int(n) * (n < _LATEST_POLE) for n in (0, *poles))
 
-    def along(self, turn: Number, digits: int) -> Continuation:
-        if (turn, digits) not in self._made:
-            with decimals(2 * digits + 40):
-                top, bottom = self._decimal_ratio()
-                ratio = Ratio([turn * value for value in top], bottom)
-            self._made[turn, digits] = Continuation(ratio, digits, self.max_steps)
-        return self._made[turn, digits]
+    def _singular_points(self, digits: int) -> Vector:
+        digits += 2 * _GUARD + 2
 
-    def value(self, t: Number, digits: int) -> Number | None:
-        """At a real or complex decimal, in the plane cut from the singular point outwards."""
+        def convert(z: Number) -> Number:
+            real, imag = (Decimal(own_context().nstr(v, digits)) for v in (z.real, z.imag))
+            return Complex(real, imag) if imag else real
+
+        if digits not in self._singular:
+            found = precise_roots(self.equation.q[-1], digits)
+            self._singular[digits] = [convert(z) for z in found if z]
+        return self._singular[digits]
+
+    def _turned(self, turn: Number, digits: int) -> Ray:
         with decimals(2 * digits + 40):
-            if self.is_real and not t.imag:
-                return self.along(-1 if t.real < 0 else 1, digits).value(abs(t.real))
-            turn = clear_turn(self._decimal_ratio())
-            return self.along(turn, digits).value_anywhere(Complex(t.real, t.imag) / turn)
+            equation = self.equation.mapped(lambda value, k: to_decimal(value) * turn**k)
+            singular = [z / turn for z in self._singular_points(digits)]
+        return Ray(Stepper(equation, singular, digits + _GUARD), self._late, self.max_steps)
 
-    def checked(self, t: Number, digits: int) -> tuple[Number, int] | None:
+    def along(self, turn: Number, digits: int) -> Ray:
+        """The ray in this direction, of modulus 1."""
+        if (turn, digits) not in self._rays:
+            self._rays[turn, digits] = self._turned(turn, digits)
+        return self._rays[turn, digits]
+
+    @cached
+    def cut(self) -> Number:
+        """The direction, of modulus 1, in which the terms of a divergent series have one sign."""
+        with decimals(400):
+            ratio = to_decimal(self.equation.late_ratio)
+            return ratio.conjugate() / modulus(ratio)
+
+    def _towards(self, t: Number, digits: int) -> tuple[Number, Ray]:
+        if t.imag:  # such a ray serves one point only
+            return (turn := t / modulus(t)), self._turned(turn, digits)
+        return (sign := -1 if t.real < 0 else 1), self.along(sign, digits)
+
+    def is_regular_at(self, t: complex, digits: int) -> bool:
+        """At a root of the last Q."""
+        with decimals(2 * digits + 40):
+            exponent = _exponent(self.equation.mapped(lambda value, _: to_decimal(value)), t)
+            if not (_is_whole(exponent) and exponent.real > -_WHOLE):
+                return False
+            points = self._singular_points(digits)
+            point = min(points, key=lambda z: abs(complex(z) - t))
+            return self._towards(point, digits)[1].is_regular_at(modulus(point))
+
+    def value(self, t: Number, digits: int, slopes: int = 0) -> Number | None:
+        """Of the solution, or of one of its derivatives, at a real or complex decimal."""
+        with decimals(2 * digits + 40):
+            sign = -1 if t.real < 0 else 1
+            if not (self.equation.growth and t and (t.imag or self.along(sign, digits).is_closed)):
+                turn, ray = self._towards(t, digits)
+                value = ray.value(modulus(t), slopes)
+            else:
+                aside = Complex(t.real, t.imag) / (turn := -self.cut)
+                value = self.along(turn, digits).value_aside(aside, slopes)
+            return value and value / turn**slopes
+
+    def checked(self, t: Number, digits: int, slopes: int = 0) -> tuple[Number, int] | None:
         """The value, and a precision that gives it. Other solutions can grow out of rounding."""
         for working in (digits, 2 * digits, 4 * digits):
-            coarse, fine = self.value(t, working), self.value(t, working + 12)
+            coarse, fine = self.value(t, working, slopes), self.value(t, working + 12, slopes)
             if coarse is None or fine is None:
                 return None
             with decimals(20):

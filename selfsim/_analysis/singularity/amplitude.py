@@ -6,6 +6,7 @@ for a whole p = k, where the singular part is A (1 - t/z)**k log(1/(1 - t/z)).
 
 import contextlib
 import math
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def _limit(equation: Equation, c: Vector, point: complex, exponent: complex) -> 
     """nan if a stray root inside the circle takes the late terms over."""
     length = max(_LENGTH, 3 * len(c))
     z, power, scaled = to_decimal(point if point.imag else point.real), 1, []
-    for value in equation.continued(c, length):
+    for value in islice(equation.terms(), length):
         scaled.append(complex(value * power))
         power *= z
     terms, rivals = np.array(scaled), equation.roots / point

@@ -4,7 +4,6 @@ They have the form sum_j Q_j(t) (t d/dt)**j f = P(t). The function can be singul
 last Q vanishes. With one derivative and no P, this is the factor approximant.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from selfsim._base import cached
-from selfsim._numbers.complexes import as_double, to_decimal
+from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Field, Vector
-from selfsim._numbers.polynomials import slope_of, value_at
 
-_TOGETHER = 1e-3  # the relative distance within which roots are one confluent singular point
-_ROUNDING = 3e-5  # by how much doubles can split a triple root
 _ORDERS = (1, 2, 3)
 
 
@@ -43,50 +40,16 @@ def shapes(conditions: int) -> Iterator[Shape]:
                 yield Shape(tuple(degree + int(more) for more in pattern), free)
 
 
-class Local(NamedTuple):
-    """f ~ (1 - t/point)**exponent."""
-
-    point: complex
-    exponent: complex
-
-
 @dataclass(frozen=True)
-class Equation:
-    q: list[Vector]
-    terms: int  # of the series, which it has used
-    unknowns: int
+class Equation(DifferentialEquation):
+    """It starts with all the terms that it has used, so P is left out."""
 
-    @property
-    def order(self) -> int:
-        return len(self.q) - 1
+    unknowns: int
 
     @cached
     def roots(self) -> Array:
+        """The series is scaled, so doubles serve."""
         return np.roots([as_double(value) for value in self.q[-1][::-1]]).astype(complex)
-
-    def at(self, guess: complex) -> Local:
-        """At the root nearest to the guess. Roots that nearly coincide count as one."""
-        root = self.roots[abs(self.roots - guess).argmin()]
-        group = self.roots[abs(self.roots - root) < _TOGETHER * abs(root)]
-        group = group if len(group) <= self.order else np.array([root])
-        size, z = len(group), to_decimal(as_double(group.mean()))
-        slopes = [self.q[-1]]
-        for _ in range(size):
-            slopes.append(slope_of(slopes[-1]))
-        for _ in range(3):
-            z -= value_at(slopes[-2], z) / value_at(slopes[-1], z)
-        indicial: Array = np.zeros(1)
-        for i in range(size + 1):
-            q = self.q[self.order - i]
-            for _ in range(size - i):
-                q = slope_of(q)
-            weight = value_at(q, z) * z ** (size - i) / math.factorial(size - i)
-            falling = np.poly(np.arange(self.order - size, self.order - i))
-            indicial = np.polyadd(indicial, complex(weight / value_at(slopes[-1], z)) * falling)
-        exponents = np.roots(indicial)
-        is_split = abs(group - root).max() > _ROUNDING * abs(root)
-        point = root if is_split else complex(z)
-        return Local(point, complex(exponents[exponents.real.argmin()]))
 
     def spare(self, c: Vector, field: Field) -> int:
         """How many terms it gives exactly beyond those that fix it; 0 unless it gives them all."""
@@ -95,15 +58,6 @@ class Equation:
             if field.total(value * c[n - k] * (n - k) ** j for j, k, value in pairs) != 0:
                 return 0
         return len(c) - self.unknowns
-
-    def continued(self, c: Vector, length: int) -> Vector:
-        """The series of its solution, to any length."""
-        found = list(c[: self.terms])
-        rows = [[q[k] if k < len(q) else 0 for q in self.q] for k in range(max(map(len, self.q)))]
-        for n in range(len(found), length):
-            own = (value_at(row, n - k) * found[n - k] for k, row in enumerate(rows) if 0 < k <= n)
-            found.append(-sum(own) / value_at(rows[0], n))
-        return found
 
 
 def fitted(c: Vector, shape: Shape, field: Field, point: Decimal | None = None) -> Equation | None:
@@ -125,5 +79,5 @@ def fitted(c: Vector, shape: Shape, field: Field, point: Decimal | None = None) 
             continue
         values = dict(zip(places, solution, strict=True)) | {first: zero + 1}
         q = [[values[j, k] for k in range(degree + 1)] for j, degree in enumerate(degrees)]
-        return Equation(q, terms, Shape(degrees, shape.free).unknowns - (point is not None))
+        return Equation(q, [], c[:terms], Shape(degrees, shape.free).unknowns - (point is not None))
     return None

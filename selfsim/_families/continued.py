@@ -1,0 +1,45 @@
+"""A fit whose numbers come from the continuation of a differential equation."""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from selfsim._base import NoSolutionError, cached
+from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit
+from selfsim._numbers.complexes import as_double, to_decimal
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.differential import DifferentialEquation
+from selfsim._special.continuation import Paths
+
+_MOST_COMPLEX_POINTS = 8
+_DIGITS, _STEPS = 14, 300  # of the continuation, when only numbers are wanted
+
+
+class ContinuedFit(Fit):
+    @abstractmethod
+    def equation(self) -> DifferentialEquation: ...
+
+    @cached
+    def _paths(self) -> Paths:
+        return Paths(self.equation(), _STEPS)
+
+    def values(self, t: Array, rough: bool = False, digits: int = _DIGITS) -> Array:
+        if np.iscomplexobj(t) and t.size > _MOST_COMPLEX_POINTS:
+            raise NoSolutionError("it is too slow at so many complex points")
+        if self._paths.equation.growth > 2:  # another solution then grows out of the last digits
+            digits *= 2
+        found = (self._paths.value(to_decimal(x), digits) for x in t.tolist())
+        return np.array([math.nan if v is None else as_double(v) for v in found], t.dtype)
+
+    def second_opinion(self, t: Array) -> Array | None:
+        """Other solutions of the equation can grow out of rounding, but then not twice alike."""
+        return self.values(t, digits=_DIGITS - 3)
+
+    def singular_points(self) -> Array:
+        paths = self._paths
+        if paths.along(1, _DIGITS).ends:
+            return NOWHERE
+        points = [z for z in paths.equation.roots if not paths.is_regular_at(z, _DIGITS)]
+        cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if paths.equation.growth else []
+        return np.array([*points, *(z for z in cut if z.real > 0 or z.imag)], complex)

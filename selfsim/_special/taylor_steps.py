@@ -1,0 +1,168 @@
+"""Taylor steps of a linear differential equation, in decimals.
+
+mpmath's own continuation of hypergeometric functions takes seconds near a singularity, for
+divergent series, and where parameters differ by integers.
+"""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache, partial
+from itertools import accumulate, islice, pairwise, repeat
+from operator import mul
+from typing import Any, NamedTuple
+
+from selfsim._base import cached
+from selfsim._numbers.complexes import modulus
+from selfsim._numbers.differential import DifferentialEquation
+from selfsim._numbers.fields import Number, Vector
+from selfsim._numbers.polynomials import slope_of, value_at
+
+_WIDEST_STEP = Decimal("0.45")  # of the distance to a singular point
+
+
+def _powers(base: Number) -> Any:
+    return accumulate(repeat(base), mul, initial=Decimal(1))
+
+
+class Segment(NamedTuple):
+    """f(t) = sum of terms[n] ((t - start)/width)**n, for t from start to start + width."""
+
+    start: Number
+    width: Number
+    terms: Vector
+
+    @property
+    def end(self) -> Number:
+        return self.start + self.width
+
+    def derivative(self, times: int) -> "Segment":
+        terms = self.terms
+        for _ in range(times):
+            terms = [value / self.width for value in slope_of(terms)]
+        return self._replace(terms=terms)
+
+    def value(self, t: Number) -> Number:
+        return value_at(self.terms, (t - self.start) / self.width)
+
+
+class State(NamedTuple):
+    """The first terms of f about a point, in h = t/point - 1. They fix the solution."""
+
+    point: Number
+    terms: Vector
+
+
+def in_derivatives(polynomial: Callable[[int], Any], order: int) -> Vector:
+    """The weights of t^j D^j in a polynomial of theta: its Newton differences."""
+    values, weights = [polynomial(n) for n in range(order + 1)], []
+    for j in range(order + 1):
+        weights.append(values[0] / math.factorial(j))
+        values = [b - a for a, b in pairwise(values)]
+    return weights
+
+
+@cache
+def _weights(n: int, m: int, order: int, extra: int) -> list[int]:
+    """What h**m gives to h**n under (1 + h)**(j + extra) D**j, for each j."""
+    below = (n - m + j for j in range(order + 1))
+    return [math.comb(j + extra, k) * math.perm(m, j) if k >= 0 else 0 for j, k in enumerate(below)]
+
+
+class Stepper:
+    """It is used within a context of a few more digits than its own."""
+
+    def __init__(self, equation: DifferentialEquation, singular: Vector, digits: int) -> None:
+        self.equation, self.singular, self.digits = equation, singular, digits
+        self.length = 2 * digits + equation.order
+
+    def _reach(self, terms: Vector, room: Decimal) -> Decimal:
+        """How far the last terms stay below the rounding of the first."""
+        size = max(abs(terms[0]), abs(terms[1]) * min(room, 1)).adjusted()
+        last = list(enumerate(terms))[-max(3, len(self.equation.rows)) :]
+        tail = ((size - self.digits - t.adjusted() - 1) / n for n, t in last if t)
+        exponent = min(tail, default=0.0)
+        reach = Decimal(f"{10 ** (exponent % 1):.2f}").scaleb(math.floor(exponent))
+        return min(reach, _WIDEST_STEP * room)
+
+    @staticmethod
+    def _segment(start: Number, scale: Number, step: Number, terms: Vector) -> Segment:
+        while True:  # shorten it until its terms do not cancel, so that doubles can sum it
+            scaled = list(map(mul, terms, _powers(step)))
+            if sum(map(abs, scaled)) <= 100 * max(abs(scaled[0]), abs(sum(scaled))):
+                return Segment(start, scale * step, scaled)
+            step /= 2
+
+    def first(self, late: int) -> tuple[Segment, bool]:
+        """The series itself, with `late` more terms than usual, and whether it ends."""
+        equation, zero, one = self.equation, Decimal(0), Decimal(1)
+        count = self.length + late + max(len(equation.start), len(equation.source))
+        terms = list(islice(equation.terms(), count))
+        if not any(terms[-len(equation.rows) :]):
+            return Segment(zero, one, terms), True
+        room = min(map(modulus, self.singular), default=Decimal("inf"))
+        return self._segment(zero, one, self._reach(terms, room), terms), False
+
+    @cached
+    def _recurrence(self) -> list[tuple[Vector, list[Vector], Decimal]]:
+        """For each power of h: what the terms so far weigh, the latest first, at each power of t.
+
+        The last number is what the next term weighs, over the last Q.
+        """
+        order, rows = self.equation.order, self.equation.rows
+        sides = [in_derivatives(partial(value_at, row), order) for row in rows]
+
+        def weights(n: int, k: int) -> Vector:
+            places = range(n + order - 1, max(n - k, 0) - 1, -1)
+            return [sum(map(mul, sides[k], _weights(n, m, order, k))) for m in places]
+
+        return [
+            (
+                weights(n, len(rows) - 1),
+                [weights(n, k) for k in range(len(rows) - 1)][::-1],
+                Decimal(-math.perm(n + order, order)),
+            )
+            for n in range(self.length - order + 1)
+        ]
+
+    def state(self, segment: Segment, t: Number) -> State:
+        start, width, terms = segment
+        if t != segment.end:
+            terms, width = list(map(mul, terms, _powers((t - start) / width))), t - start
+        shifted, found = terms[::-1], []
+        for j in range(self.equation.order):  # Horner's rule gives the derivatives at the end
+            *shifted, derivative = accumulate(shifted)
+            found.append(derivative * (t / width) ** j)
+        return State(t, found)
+
+    def step(self, state: State, goal: Number | None = None) -> Segment:
+        """Towards the goal, or else outwards."""
+        (t0, y), equation = state, self.equation
+        source, latest = list(map(mul, equation.source, _powers(t0))), y[::-1]
+        leading = value_at(equation.q[-1], t0)
+        for n, (highest, lower, own) in enumerate(self._recurrence):
+            known = sum(map(mul, highest, latest))
+            for weights in lower:  # Horner's rule in t0
+                known = sum(map(mul, weights, latest), known * t0)
+            if n < len(source):
+                known -= sum(value * math.comb(k, n) for k, value in enumerate(source))
+            latest.insert(0, known / (leading * own))
+        y = latest[::-1]
+        step = self._reach(y, min([Decimal(1), *(modulus(z / t0 - 1) for z in self.singular)]))
+        if goal is not None:
+            rest = goal / t0 - 1
+            step = rest * min(step / modulus(rest), 1)
+        return self._segment(t0, t0, step, y)
+
+    def walk(self, state: State, goals: Vector, most: int) -> Segment | None:
+        """The last segment of a walk through these points; None if that takes too many steps."""
+        for goal in goals:
+            while most := most - 1:
+                segment = self.step(state, goal)
+                if abs(segment.end - goal).scaleb(self.digits) <= abs(goal):
+                    break
+                state = self.state(segment, segment.end)
+            else:
+                return None
+            state = self.state(segment, goal)
+        return segment
