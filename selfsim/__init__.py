@@ -18,6 +18,7 @@ from selfsim._controls.rules import (
 from selfsim._families.algebraic import algebraic
 from selfsim._families.borel import borel
 from selfsim._families.corrected import corrected
+from selfsim._families.differential.family import differential
 from selfsim._families.exponential.cascade import Cascade
 from selfsim._families.exponential.crossover import crossover
 from selfsim._families.exponential.multipliers import multiplier
@@ -53,6 +54,7 @@ __all__ = [
     "borel",
     "corrected",
     "crossover",
+    "differential",
     "exponential",
     "factor",
     "far_end",

@@ -13,11 +13,11 @@ from selfsim._analysis.consensus import changes_of, weighted_median
 from selfsim._analysis.estimate import with_error
 from selfsim._analysis.resum import numeric_limit
 from selfsim._analysis.survey import FAILURES, QuickSeries
-from selfsim._analysis.terms import growth_of
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
 from selfsim._families.registry import Method, all_methods
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.large_order import growth_of
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import PowerLaw

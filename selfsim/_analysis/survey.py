@@ -13,6 +13,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, SelfsimError, collected_doubts
 from selfsim._families.fit import CUT_FROM_ORIGIN, SINGULAR, Curve
 from selfsim._families.normalised import (
+    QUICK_GUARD,
     NoGrid,
     NormalisedLaw,
     NormalisedSeries,
@@ -22,15 +23,13 @@ from selfsim._families.normalised import (
 from selfsim._families.registry import Method
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.contexts import decimals
-from selfsim._numbers.decimals import Array, exact, log_size, quotient
+from selfsim._numbers.decimals import Array, exact, quotient
 from selfsim._numbers.fields import DecimalField, Vector, to_sympy
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 
 ORDERS = 3  # the highest, and two below it to show how it still changes
 FAILURES = (ArithmeticError, InputError, np.linalg.LinAlgError)  # decimal's own among them
-_GUARD_DIGITS = 45  # a fit loses about one more digit for each term
-_DIGITS_A_TERM = 1.3  # that a fit can gain in predicting the next coefficient, without being exact
 _OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
 LOST_IN_ROUNDING = "its quick numbers are lost in rounding"
 ANOTHER_LIMIT = "it fits the terms exactly, but has another limit"
@@ -71,16 +70,13 @@ class QuickSeries:
     """A normalised series in decimals, on which methods give their quick numbers."""
 
     def __init__(self, normal: NormalisedSeries) -> None:
-        self.digits = _GUARD_DIGITS + len(normal.c)
+        self.digits = QUICK_GUARD + len(normal.c)
         with self.arithmetic():
             self.field = DecimalField(normal.noise)
             self.c = [self.field.number(value) for value in normal.c]
         self.places = [n for n, value in enumerate(self.c) if value]
         self.known_zeros = normal.order - self.places[-1]  # after the last term
-        # After a small term a fit sees little else, and loses that many digits with each order.
-        sizes = np.array([log_size(normal.c[n]) for n in self.places])
-        kink = abs(np.diff(np.diff(sizes) / np.diff(self.places))).max(initial=0)
-        self.longest_exact = (-self.field.noise.adjusted() - 3) / max(_DIGITS_A_TERM, kink)
+        self.longest_exact = normal.longest_exact
         self.new_terms = [*self.places, *range(self.places[-1] + 1, len(self.c))]
 
     @contextmanager

@@ -13,6 +13,7 @@ from sympy import multiplicity
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.fields import Vector
+from selfsim._numbers.large_order import growth_of
 from selfsim._series.series import Series
 
 _FOREIGN = 2.5  # decades from the trend of the next terms, past which a constant is left outside
@@ -32,15 +33,6 @@ class TermShape(NamedTuple):
     total: Array  # the plain sum, without the constant
     last: Array  # term
     recent: Array  # the size of the larger of the last two terms
-
-
-def growth_of(places: Array, sizes: Array) -> float:
-    """The m for which the later coefficients grow most nearly as (n!)**m. Sizes are log10."""
-    later = slice(len(places) // 3 if len(places) > 4 else 0, None)
-    basis = np.array([[1, n, math.lgamma(n + 2) / math.log(10)] for n in places])
-    if len(places) < 3:
-        return 0.0
-    return float(np.linalg.lstsq(basis[later], sizes[later], rcond=None)[0][2])
 
 
 def terms_at(series: Series, base: Array) -> Array:

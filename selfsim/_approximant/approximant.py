@@ -32,6 +32,7 @@ from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.kernel import Kernel, bind, exact_number, kernel_of, precise_value
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import MAX_EVALF_DIGITS, MAX_EXPANSION_TERMS, whole_number
+from selfsim._numbers.local import Local
 from selfsim._numbers.symbols import Name
 from selfsim._output import display
 from selfsim._output.layout import Rounding
@@ -68,6 +69,7 @@ class Approximant(Composable):
     controls: tuple[Control, ...] = ()
     derivation: Derivation | None = None
     branch_points: tuple[complex, ...] | None = None
+    singular: tuple[Local, ...] | None = None
 
     @property
     def variable(self) -> Symbol:
@@ -580,6 +582,50 @@ class Approximant(Composable):
         point = point_of(self.variable, self.variable, to_expr(about, "about", infinite=True))
         return re_expand(replace(self.formula, about=point), count)
 
+    def _known_singular(self) -> tuple[Local, ...] | None:
+        return self.singular
+
+    def singularities(self, **parameters: Scalar) -> tuple[Local, ...]:
+        """The formula's own singular points, away from the point of expansion; the nearest first.
+
+        Pade, Levin, factor, algebraic, hypergeometric and differential approximants know them.
+        For those of the function itself, with errors, use `singularity`.
+
+        Parameters
+        ----------
+        **parameters
+            Values of the free parameters, by name.
+
+        Returns
+        -------
+        tuple
+            Each has a `location` and an `exponent`. A whole exponent from 0 up marks a logarithm,
+            and nan an essential singularity.
+
+        Examples
+        --------
+        >>> import selfsim as ss
+        >>> ss.factor([1, 2, 6]).singularities()
+        (Local(location=0.25, exponent=-0.5),)
+        """
+        f = self.subs(parameters) if parameters else self
+        bind(f.evaluator, [1.0], {})
+        if (found := f._known_singular()) is None and f.derivation is not None:
+            found = f.derivation.in_numbers(f.order)._known_singular()
+        if found is None:
+            raise InputError(
+                f"this {f.method} formula does not know its singular points; (1/f).zeros() finds "
+                "its real poles, and ss.singularity those of a series"
+            )
+        return found
+
+    def remark(self) -> str | None:
+        """What is printed below the formula.
+
+        :meta private:
+        """
+        return None
+
     def singular_points(self) -> Array | None:
         """The singular points in t = x**step, where the family knows them.
 
@@ -588,7 +634,7 @@ class Approximant(Composable):
         return None if self.branch_points is None else np.array(self.branch_points)
 
     def __repr__(self) -> str:
-        return display.text(self.formula)
+        return "\n".join(filter(None, [display.text(self.formula), self.remark()]))
 
     def __complex__(self) -> complex:
         return complex(self())

@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
+from selfsim._base import collected_doubts
 from selfsim._series.series import Series
 
 
@@ -26,3 +27,8 @@ class Derivation:
 
     def at_order(self, order: int) -> Any:
         return self.substituted(self.method(self.series, order=order, **self.options))
+
+    def in_numbers(self, order: int) -> Any:
+        """Made again, with the substitutions before the method instead of after it."""
+        with collected_doubts():  # they were given the first time
+            return self.method(self.substituted(self.series), order=order, **self.options)

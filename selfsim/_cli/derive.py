@@ -101,6 +101,7 @@ def _text(
         f"method: {f.method}, order {f.order}",
         "",
         f"f({f.variable}) = {display.text(f.formula, f.rounding(digits))}",
+        *filter(None, [f.remark()]),
         *(f"\ncontrol: {control}" for control in f.controls),
         "",
         "LaTeX:",

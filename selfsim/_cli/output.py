@@ -40,6 +40,7 @@ def formula_fields(series: Series, f: Approximant, digits: int | None = None) ->
         "method": f.method,
         "order": f.order,
         "expression": display.one_line(f.formula),
+        "text": display.text(f.formula, f.rounding(digits)),
         "latex": f.latex(digits=digits),
     }
 

@@ -10,7 +10,7 @@ import sympy
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import NoSolutionError, note_doubt, public
-from selfsim._families.fit import SINGULAR, ElementaryFit, Numbers, Steps
+from selfsim._families.fit import NOWHERE, SINGULAR, ElementaryFit, Numbers, Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise
 from selfsim._families.registry import Family, Method, register
@@ -20,6 +20,7 @@ from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import value_at
 from selfsim._numbers.roots import roots
 from selfsim._series.coercion import SeriesLike, as_series
@@ -67,13 +68,20 @@ class _AlgebraicFit(ElementaryFit):
             return times(-2, self.c) / on.step(on.polynomial(self.b) + radical)
         return on.step(times(-1, self.b) + radical) / times(2, self.a)
 
-    def singular_points(self) -> Array:
+    def _poles(self) -> Array:
+        """Where a vanishes, only one of the two branches has a pole."""
         if self.a == [0]:
             return roots(self.b)
-        # Where a vanishes, only one of the two branches has a pole.
-        poles = [t for t in roots(self.a) if value_at(list(map(as_double, self.b)), t).real < 0]
-        branch_points = roots(self.discriminant)
-        return np.concatenate([branch_points, _near_crossings(branch_points), poles])
+        b = list(map(as_double, self.b))
+        return np.array([t for t in roots(self.a) if value_at(b, t).real < 0], complex)
+
+    def singular_points(self) -> Array:
+        branch_points = NOWHERE if self.a == [0] else roots(self.discriminant)
+        return np.concatenate([branch_points, _near_crossings(branch_points), self._poles()])
+
+    def local_laws(self) -> list[Local]:
+        branch_points = NOWHERE if self.a == [0] else roots(self.discriminant)
+        return of_product([*((t, 0.5) for t in branch_points), *((t, -1) for t in self._poles())])
 
     def size(self) -> float:
         return len(self.a) + len(self.b) + len(self.c) - 1 - (self.a == [0])
@@ -153,7 +161,9 @@ def algebraic(series: SeriesLike, order: int | None = None) -> Approximant:
             f"{', '.join(f'{t:.3g}' for t in places[:3])}; beyond, this may be the wrong one"
         )
     derivation = Derivation(algebraic, series, {})
-    return Approximant(steps.formula(fit), "algebraic", fit.order, (), derivation)
+    return Approximant(
+        steps.formula(fit), "algebraic", fit.order, (), derivation, singular=steps.singular(fit)
+    )
 
 
 register(Family("algebraic", algebraic, [Method("algebraic", algebraic, _fit, length=2.0)], 40))

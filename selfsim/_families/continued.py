@@ -6,11 +6,12 @@ from abc import abstractmethod
 import numpy as np
 
 from selfsim._base import NoSolutionError, cached
-from selfsim._families.fit import CUT_FROM_ORIGIN, NOWHERE, Fit
+from selfsim._families.fit import CUT_FROM_ORIGIN, Fit
 from selfsim._numbers.complexes import as_double, to_decimal
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.differential import DifferentialEquation
-from selfsim._special.continuation import Paths
+from selfsim._numbers.local import Local, of_product
+from selfsim._special.continuation import Paths, exponent_at
 
 _MOST_COMPLEX_POINTS = 8
 _DIGITS, _STEPS = 14, 300  # of the continuation, when only numbers are wanted
@@ -36,10 +37,19 @@ class ContinuedFit(Fit):
         """Other solutions of the equation can grow out of rounding, but then not twice alike."""
         return self.values(t, digits=_DIGITS - 3)
 
+    @cached
+    def _singular(self) -> list[complex]:
+        """The roots of the last Q, but for those where the solution is regular."""
+        paths = self._paths
+        found = () if paths.along(1, _DIGITS).ends else paths.equation.roots
+        return [z for z in found if not paths.is_regular_at(z, _DIGITS)]
+
     def singular_points(self) -> Array:
         paths = self._paths
-        if paths.along(1, _DIGITS).ends:
-            return NOWHERE
-        points = [z for z in paths.equation.roots if not paths.is_regular_at(z, _DIGITS)]
-        cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if paths.equation.growth else []
-        return np.array([*points, *(z for z in cut if z.real > 0 or z.imag)], complex)
+        diverges = paths.equation.growth and not paths.along(1, _DIGITS).ends
+        cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if diverges else []
+        return np.array([*self._singular, *(z for z in cut if z.real > 0 or z.imag)], complex)
+
+    def local_laws(self) -> list[Local]:
+        distinct = of_product((z, -1) for z in self._singular)
+        return [Local(z, exponent_at(self._paths.equation, z)) for z, _ in distinct]

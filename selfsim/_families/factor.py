@@ -1,6 +1,7 @@
 """Self-similar factor approximants."""
 
 import contextlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -27,8 +28,9 @@ from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.exact_roots import HELD_DIGITS, roots_of
 from selfsim._numbers.fields import Field, Number, SymbolicField, TooLarge, Vector
+from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import Ratio, slope_of, value_at
-from selfsim._numbers.roots import in_mpmath, precise_roots
+from selfsim._numbers.roots import in_mpmath, precise_roots, roots
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
 from selfsim._special.through_complex import ThroughComplex
@@ -193,6 +195,11 @@ class _FactorFit(Fit):
         plain = [len(self.below) == 1 and abs(n - max(round(n.real), 1)) < 1e-12 for _, n in pairs]
         return np.array([-1 / scale for scale, _ in pairs], complex)[~np.array(plain, bool)]
 
+    def local_laws(self) -> list[Local]:
+        """A pole of the exponent is an essential singularity, which has no power."""
+        essential = ((t, math.nan) for t in roots(self.below))
+        return of_product([*((-1 / scale, n) for scale, n in self._rough_factors), *essential])
+
     def size(self) -> float:
         return len(self.slope.top) + len(self.slope.bottom)
 
@@ -321,7 +328,7 @@ def factor(
     formula = normal.terms.around(fit.write(steps, factors), steps.builder)
     points = tuple(fit.singular_points(factors).tolist()) if fit.is_numeric else None
     derivation = Derivation(factor, series, {"limit": limit, "exponential": exponential})
-    return Approximant(formula, "factor", normal.order, (), derivation, points)
+    return Approximant(formula, "factor", normal.order, (), derivation, points, steps.singular(fit))
 
 
 FACTOR = Method("factor", factor, _fit, usable_order=_usable_order, in_far_end=True)

@@ -1,10 +1,11 @@
 """A family fitted to 1 + c1 t + c2 t^2 + ..., which gives quick numbers and writes its formula."""
 
+import contextlib
 import decimal
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any
 
@@ -12,11 +13,14 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from selfsim._families.normalised import NormalisedLaw, NormalisedSeries
+from selfsim._base import NoSolutionError
+from selfsim._families.normalised import QUICK_GUARD, NormalisedLaw, NormalisedSeries
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._numbers.complexes import as_double, to_decimal
+from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import DecimalField, Field, Vector
+from selfsim._numbers.local import Local, tidy
 from selfsim._numbers.polynomials import value_at
 
 NOWHERE = np.empty(0, complex)
@@ -39,6 +43,10 @@ class Curve(ABC):
     def singular_points(self) -> Array:
         """The values of t past which the curve is not to be trusted."""
         return NOWHERE
+
+    def local_laws(self) -> list[Local] | None:
+        """The singular points in t with their exponents; None if it does not know them all."""
+        return None
 
     def poles_before(self, t: Array) -> Array:
         """Those that only a search finds, between 0 and these points."""
@@ -63,6 +71,14 @@ class Fit(Curve):
     @abstractmethod
     def write(self, steps: "Steps") -> Expr:
         """The closed form. The lists hold sympy numbers by then."""
+
+
+def converted(value: Any, convert: Callable[[Any], Any]) -> Any:
+    """A fit with the numbers of its lists in another field."""
+    if isinstance(value, Fit):
+        parts = {part.name: getattr(value, part.name) for part in fields(value)}  # type: ignore[arg-type]
+        return type(value)(**{name: converted(part, convert) for name, part in parts.items()})
+    return list(map(convert, value)) if isinstance(value, list) else value
 
 
 class ElementaryFit(Fit):
@@ -122,6 +138,21 @@ class Steps:
     def formula(self, fit: Fit) -> Formula:
         """The head, plus the leading term times the fit."""
         return self.normal.terms.around(fit.write(self), self.builder)
+
+    def singular(self, fit: Fit) -> tuple[Local, ...] | None:
+        """In the variable, for the approximant. With free parameters they are not known."""
+        if any(value.free_symbols for value in (*self.normal.c, self.normal.step)):
+            return None
+        with (
+            decimals(QUICK_GUARD + self.normal.order),
+            contextlib.suppress(TypeError, NoSolutionError),
+        ):
+            if (laws := converted(fit, DecimalField().number).local_laws()) is not None:
+                nearest_first = sorted(laws, key=lambda law: abs(law.location))
+                return tidy(
+                    (x, p) for t, p in nearest_first for x in self.normal.variable_values(t)
+                )
+        return None
 
 
 def _decimal_power(base: Decimal, exponent: float) -> Decimal:

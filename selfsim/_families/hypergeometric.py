@@ -211,7 +211,14 @@ def hypergeometric(
             "a hypergeometric approximant uses the exponent of the limit, but not its amplitude"
         )
     derivation = Derivation(hypergeometric, series, options)
-    return Approximant(steps.formula(fit), "hypergeometric", normal.order, (), derivation)
+    return Approximant(
+        steps.formula(fit),
+        "hypergeometric",
+        normal.order,
+        (),
+        derivation,
+        singular=steps.singular(fit),
+    )
 
 
 def _method(growth: int, more: int = 0) -> Method:

@@ -4,17 +4,31 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 from mpmath import libmp
 from sympy import Expr, S
 
 from selfsim._base import InputError, NoSolutionError, excerpt
 from selfsim._families.selection import Selection, select
-from selfsim._numbers.decimals import DOUBLE_DIGITS, decimal_digits, exact, quotient, typed_decimal
+from selfsim._numbers.contexts import decimals
+from selfsim._numbers.decimals import (
+    DOUBLE_DIGITS,
+    decimal_digits,
+    exact,
+    log_size,
+    quotient,
+    typed_decimal,
+)
+from selfsim._numbers.fields import DecimalField
 from selfsim._numbers.powers import common_step, sign_of
+from selfsim._numbers.roots import principal_roots
 from selfsim._numbers.symbols import symbols_in
 from selfsim._series.power_law import as_power_law, check_at_far_end
 from selfsim._series.series import Series
+
+QUICK_GUARD = 45  # digits of quick fits, beside the one that they lose for each term
+_DIGITS_A_TERM = 1.3  # that a fit can gain in predicting the next coefficient, without being exact
 
 
 class NoGrid(NoSolutionError):
@@ -55,6 +69,22 @@ class NormalisedSeries:
     @property
     def noise(self) -> float:
         return rounding_noise(self.used)
+
+    @property
+    def longest_exact(self) -> float:
+        """A fit of this size predicts terms to the digits at hand by mere convergence."""
+        places = [n for n, value in enumerate(self.c) if value != 0]
+        # After a small term a fit sees little else, and loses that many digits with each order.
+        sizes = np.array([log_size(self.c[n]) for n in places])
+        kink = abs(np.diff(np.diff(sizes) / np.diff(places))).max(initial=0)
+        with decimals(QUICK_GUARD + len(self.c)):
+            digits = -DecimalField(self.noise).noise.adjusted()
+        return float((digits - 3) / max(_DIGITS_A_TERM, kink))
+
+    def variable_values(self, t: complex) -> list[complex]:
+        """Those on the principal sheet that give this t."""
+        step, about = float(self.step), self.series.about
+        return [complex(about.at_base(S(base))) for base in principal_roots(t, step)]
 
     def cut(self, order: int) -> "NormalisedSeries":
         return NormalisedSeries(self.terms, self.step, self.c[: order + 1])

@@ -15,7 +15,8 @@ from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Vector
 from selfsim._numbers.growth import substituted
-from selfsim._numbers.roots import precise_roots, roots
+from selfsim._numbers.local import Local, of_product, tidy
+from selfsim._numbers.roots import precise_roots, principal_roots, roots
 from selfsim._series.arguments import Scalar
 
 
@@ -58,19 +59,12 @@ class RationalApproximant(Approximant):
     def _roots(self, polynomial: Sequence[Expr], sign: int) -> Array:
         """The values of x, on the principal sheet, at which a polynomial in t vanishes."""
         step, about = float(self._checked_step()), self.formula.about
-        turns = range(-int(abs(step)) - 1, int(abs(step)) + 2)
         excess = self._power * (len(self._top) - len(self._bottom))
         leading = (
             self._first + min(self._checked_step(), 0) * excess
         )  # the power of x at the origin
         found = [0j] * bool((sign * leading).is_positive)
-        for root in self._roots_in_t(polynomial):
-            angles = ((np.angle(root) + 2 * np.pi * turn) / step for turn in turns)
-            size = abs(root) ** (1 / step)
-            for angle in (a for a in angles if -np.pi + 1e-12 < a <= np.pi + 1e-12):
-                found.append(
-                    size * (np.cos(angle) + 1j * np.sin(angle) * (abs(np.sin(angle)) > 1e-14))
-                )
+        found += [x for t in self._roots_in_t(polynomial) for x in principal_roots(t, step)]
         points = np.array([complex(about.at_base(S(z))) for z in sorted(found, key=abs)])
         return points if points.imag.any() else points.real
 
@@ -116,6 +110,20 @@ class RationalApproximant(Approximant):
         f: Any = self.subs(parameters) if parameters else self
         return f._roots(f._top, 1)
 
+    def _known_singular(self) -> tuple[Local, ...] | None:
+        if self._step is None or not self._power.is_number or self.parameters:
+            return None
+        sides = ((self._top, 1), (self._bottom, -1))
+        power = complex(self._power)
+        pairs = ((t, sign * power) for side, sign in sides for t in self._roots_in_t(side))
+        laws = sorted(of_product(pairs), key=lambda law: abs(law.location))
+        at_base = self.formula.about.at_base
+        return tidy(
+            (complex(at_base(S(x))), p)
+            for t, p in laws
+            for x in principal_roots(t, float(self._step))
+        )
+
     def singular_points(self) -> Array | None:
         """:meta private:"""
         if self.parameters or self._step is None:
@@ -138,6 +146,10 @@ class RationalFit(ElementaryFit):
 
     def singular_points(self) -> Array:
         return np.concatenate([roots(self.bottom), NOWHERE if self.power == 1 else roots(self.top)])
+
+    def local_laws(self) -> list[Local]:
+        sides = ((self.top, complex(self.power)), (self.bottom, -complex(self.power)))
+        return of_product((t, power) for side, power in sides for t in roots(side))
 
     def approximant(
         self, steps: Steps, method: str, order: int, derivation: Derivation

@@ -2,12 +2,12 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sympy import Expr
 
 from selfsim._base import NoSolutionError
-from selfsim._families.fit import Fit, Steps
+from selfsim._families.fit import Fit, Steps, converted
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, rounding_noise
 from selfsim._formula.formula import Builder
 from selfsim._numbers.contexts import decimals
@@ -40,14 +40,6 @@ def _lists(fit: Fit) -> dict[str, Vector]:
     return found
 
 
-def _converted(value: Any, convert: Callable[[Any], Expr]) -> Any:
-    if isinstance(value, Fit):
-        return type(value)(
-            **{name: _converted(part, convert) for name, part in vars(value).items()}
-        )
-    return list(map(convert, value)) if isinstance(value, list) else value
-
-
 def _agree(coarse: Fit, fine: Fit, digits: int) -> bool:
     return all(
         len(first) == len(second)
@@ -72,7 +64,7 @@ def _in_decimals(
             fine = fit([field.number(value) for value in normal.c], field, far)
             if coarse is not None and _agree(coarse, fine, held):
                 with decimals(held):
-                    return _converted(fine, lambda value: to_sympy(+value))
+                    return converted(fine, lambda value: to_sympy(+value))
         precision, coarse = (precision + 20 if coarse is None else 2 * precision), fine
     raise NoSolutionError("no solution: the equations are too ill-conditioned; lower the order")
 
@@ -105,7 +97,7 @@ def solved(
     with contextlib.suppress(TooLarge):
         if order < longest:
             found = fit([field.keep(field.number(value)) for value in normal.c], field, far)
-            return _converted(found, to_sympy), Steps(normal, builder, digits)
+            return converted(found, to_sympy), Steps(normal, builder, digits)
     if symbolic:
         raise normal.needs_values(*extra)
     # About one digit is lost to cancellation for each order, so print as many more.

@@ -20,6 +20,7 @@ from selfsim._formula.formula import Builder
 from selfsim._numbers import polynomials
 from selfsim._numbers.decimals import Array, quotient
 from selfsim._numbers.fields import Field, Vector, to_sympy
+from selfsim._numbers.local import Local
 from selfsim._numbers.powers import compare_powers
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
@@ -54,9 +55,19 @@ class _Tail(Fit):
         inner = self.inner.second_opinion(t**self.gap)
         return None if inner is None else self._whole(Numbers(t, rough=True), inner)
 
+    def _in_t(self, points: Array) -> Array:
+        return np.outer(
+            points ** (1 / self.gap), np.exp(2j * np.pi * np.arange(self.gap) / self.gap)
+        )
+
     def singular_points(self) -> Array:
-        turns = np.exp(2j * np.pi * np.arange(self.gap) / self.gap)
-        return np.outer(self.inner.singular_points() ** (1 / self.gap), turns).ravel()
+        return self._in_t(self.inner.singular_points()).ravel()
+
+    def local_laws(self) -> list[Local] | None:
+        laws = self.inner.local_laws()
+        return laws and [
+            Local(t, p) for z, p in laws for t in self._in_t(np.array([z], complex))[0]
+        ]
 
     def size(self) -> float:
         return len(self.start) + self.gap * (self.inner.size() - 1)
@@ -133,7 +144,9 @@ def from_fit(name: str, fit: Any) -> Method:
         normal = normalise(series, None, 10 * len(series) + 20)
         found, steps = solved(normal, fit)
         derivation = Derivation(Registered(name), series, {})
-        return Approximant(steps.formula(found), name, normal.order, (), derivation)
+        return Approximant(
+            steps.formula(found), name, normal.order, (), derivation, singular=steps.singular(found)
+        )
 
     return Method(name, build, fit, is_derived=True)
 
@@ -170,7 +183,7 @@ def split_head(
 def with_head(f: Approximant, outside: Expr, derivation: Derivation | None) -> Approximant:
     builder = Builder(f.formula.about)
     formula = builder.finish(builder.define(outside + builder.opened(builder.include(f.formula))))
-    return Approximant(formula, f.method, f.order, f.controls, derivation)
+    return Approximant(formula, f.method, f.order, f.controls, derivation, singular=f.singular)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import sympy
@@ -101,7 +101,7 @@ class Builder:
     def __init__(self, about: ExpansionPoint) -> None:
         self.about = about
         self.steps: dict[Symbol, Step] = {}
-        self._symbols: dict[tuple[Expr, str | None, int | None], Symbol] = {}
+        self._symbols: dict[Hashable, Symbol] = {}
 
     def define(self, value: Expr, *, name: str | None = None, digits: int | None = None) -> Expr:
         """A symbol for the value, or the value itself where that is as simple."""
@@ -112,6 +112,13 @@ class Builder:
         if key not in self._symbols:
             symbol = self._symbols[key] = sympy.Dummy(name or "u")
             self.steps[symbol] = Step(symbol, value, name, digits)
+        return self._symbols[key]
+
+    def solution(self, key: Hashable, name: str, equation: Callable[[Symbol], Expr]) -> Symbol:
+        """For print: a step that solves an equation in its own symbol. A key gets only one."""
+        if key not in self._symbols:
+            symbol = self._symbols[key] = sympy.Dummy(name)
+            self.steps[symbol] = Step(symbol, equation(symbol), name)
         return self._symbols[key]
 
     def base(self) -> Expr:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, zip_longest
-from typing import NamedTuple
+from itertools import count, pairwise, zip_longest
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from selfsim._base import cached
 from selfsim._numbers.complexes import as_double, to_decimal
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Number, Vector
+from selfsim._numbers.local import Local
 from selfsim._numbers.polynomials import Ratio, slope_of, trimmed, value_at
 from selfsim._numbers.roots import roots
 
@@ -19,16 +19,18 @@ _TOGETHER = 1e-3  # the relative distance within which roots are one confluent s
 _ROUNDING = 3e-5  # by how much doubles can split a triple root
 
 
-class Local(NamedTuple):
-    """f ~ (1 - t/point)**exponent."""
-
-    point: complex
-    exponent: complex
-
-
 def transposed(polynomials: list[Vector]) -> list[Vector]:
     zero = polynomials[0][0] * 0
     return [trimmed(list(row)) for row in zip_longest(*polynomials, fillvalue=zero)]
+
+
+def in_derivatives(polynomial: Callable[[int], Number], order: int) -> Vector:
+    """The weights of t^j D^j in a polynomial of theta: its Newton differences."""
+    values, weights = [polynomial(n) for n in range(order + 1)], []
+    for j in range(order + 1):
+        weights.append(values[0] / math.factorial(j))
+        values = [b - a for a, b in pairwise(values)]
+    return weights
 
 
 @dataclass(frozen=True)

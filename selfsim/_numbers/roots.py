@@ -90,3 +90,12 @@ def precise_roots(polynomial: Vector, digits: int) -> list[Any]:
 def roots(polynomial: Vector) -> Array:
     """The roots in double precision."""
     return np.array([complex(z) for z in precise_roots(polynomial, 16)], complex)
+
+
+def principal_roots(t: complex, step: float) -> list[complex]:
+    """Each x whose principal power x**step is t."""
+    turns = np.arange(-int(abs(step)) - 1, int(abs(step)) + 2)
+    angles = (np.angle(t) + 2 * np.pi * turns) / step
+    angles = angles[(angles > -np.pi + 1e-12) & (angles <= np.pi + 1e-12)]
+    parts = (part * (abs(part) > 1e-14) for part in (np.cos(angles), np.sin(angles)))
+    return [abs(t) ** (1 / step) * complex(*pair) for pair in zip(*parts, strict=True)]

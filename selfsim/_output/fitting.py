@@ -79,6 +79,9 @@ def narrowed(value: Expr, printer: PaperPrinter, room: float, name: Callable[[Ex
         part = max(_inner(expr), key=size, default=None)
         if part is None or size(part) < 5:
             return None
+        if getattr(part, "stays_in_place", False):  # a side of an equation
+            sides = (widest_within(side) for side in expr.args)
+            return max((side for side in sides if side is not None), key=size, default=None)
         is_wrapper = (
             part.is_Pow or part.has(sympy.Integral) or (size(part) > room and not part.is_Add)
         )

@@ -15,6 +15,7 @@ from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import exact
 from selfsim._output.languages import TYPES, Helper
 from selfsim._special.chebyshev_code import table_code
+from selfsim._special.continued import Continued
 from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.implicit import Root
@@ -87,14 +88,15 @@ def _root(export: Export, root: Root, arguments: Sequence[Expr]) -> Expr:
     return Helper(export.helper(root, "root", lambda name: write(name=name)), near, *arguments)
 
 
-def _hypergeometric(export: Export, function: Hypergeometric, is_complex: bool) -> Symbol:
+def _table(export: Export, function: Continued, is_complex: bool) -> Symbol:
     def write(name: str) -> str:
-        below, above = function.table
+        kind = _type(export, is_complex)
         return table_code(
-            export.language, name, below, above, _type(export, is_complex), export.literal
+            export.language, name, function.title, *function.table, kind, export.literal
         )
 
-    return export.helper((function, is_complex), "hyper", write)
+    job = "hyper" if isinstance(function, Hypergeometric) else "solution"
+    return export.helper((function, is_complex), job, write)
 
 
 def _real_part(export: Export, function: ThroughComplex, arguments: Sequence[Expr]) -> Expr:
@@ -112,8 +114,8 @@ def _special(export: Export, call: Expr, is_complex: bool) -> Expr:
     arguments = [sympy.Float(a) if a.is_Integer and language == "fortran" else a for a in call.args]
     if isinstance(function, Hypergeometric | FreeHypergeometric) and language == "mathematica":
         return function.in_sympy(call, {})
-    if isinstance(function, Hypergeometric):
-        return Helper(_hypergeometric(export, function, is_complex), *arguments)
+    if isinstance(function, Continued):
+        return Helper(_table(export, function, is_complex), *arguments)
     if isinstance(function, Laplace):
         return Helper(_laplace(export, function, len(arguments) - 1, is_complex), *arguments)
     if isinstance(function, ThroughComplex):

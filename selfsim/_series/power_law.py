@@ -2,7 +2,9 @@
 
 import contextlib
 import os
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from numbers import Real
 from typing import Any, TypeAlias
 
 import sympy
@@ -11,7 +13,7 @@ from sympy import Expr
 from selfsim._base import InputError, collected_doubts, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.symbols import same_symbols
-from selfsim._series.arguments import Scalar, to_expr
+from selfsim._series.arguments import Scalar, is_sequence, to_expr
 from selfsim._series.expansion import Truncation
 from selfsim._series.far_series import far_series
 from selfsim._series.series import Series
@@ -29,7 +31,11 @@ class PowerLaw:
     exponent
         p.
     at
-        A finite point. The law is then a zero or singularity :math:`f \sim |x_0 - x|^p` there.
+        A finite point. The law is then a zero or singularity :math:`K |x_0 - x|^p` there.
+        `differential` and `resum` allow for a regular part beside it.
+    errors
+        Of K, p and the point, where these are estimates; `singularity` sets them. `resum` then
+        counts them in its error, and K is not imposed.
 
     References
     ----------
@@ -46,15 +52,35 @@ class PowerLaw:
     exponent: Expr
     _: KW_ONLY
     at: Expr | None = None
+    errors: tuple[float, ...] | None = field(default=None, repr=False)
 
     def __init__(
-        self, amplitude: Scalar | None, exponent: Scalar, *, at: Scalar | None = None
+        self,
+        amplitude: Scalar | None,
+        exponent: Scalar,
+        *,
+        at: Scalar | None = None,
+        errors: Sequence[float] | None = None,
     ) -> None:
+        if errors is not None:
+            is_three = is_sequence(errors) and len(errors) == 3
+            if at is None or not (is_three and all(isinstance(e, Real) and e >= 0 for e in errors)):
+                raise InputError("errors needs at=, and three sizes: of K, of p and of the point")
+            object.__setattr__(self, "errors", tuple(map(float, errors)))
         object.__setattr__(self, "exponent", exact_power(to_expr(exponent, "the exponent")))
         for name, value in (("amplitude", amplitude), ("at", at)):
             object.__setattr__(self, name, None if value is None else to_expr(value, name))
         if self.amplitude == 0:
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
+
+    @property
+    def exact_amplitude(self) -> Expr | None:
+        """An estimate would add nothing to the terms that it stems from, but its error."""
+        return None if self.errors and self.errors[0] else self.amplitude
+
+    @property
+    def is_decimal(self) -> bool:
+        return any(v is not None and v.has(sympy.Float) for v in (self.amplitude, self.at))
 
 
 Limit: TypeAlias = PowerLaw | Series
@@ -75,7 +101,8 @@ def _from_formula(formula: Expr, series: Series) -> PowerLaw:
         return PowerLaw(amplitude, exponent)
     if base.is_Add and not base.diff(x).has(x) and not exponent.has(x):
         point = -base.xreplace({x: sympy.S.Zero}) / base.diff(x)
-        return PowerLaw(None if amplitude == 1 else amplitude, exponent, at=point)
+        size = amplitude * abs(base.diff(x)) ** exponent
+        return PowerLaw(None if amplitude == 1 else size, exponent, at=point)
     raise InputError(f"the limit {excerpt(formula)} is not of the form K*{x}^p or (x0 - {x})^p")
 
 
@@ -89,7 +116,7 @@ def _as_law(limit: Any, series: Series) -> PowerLaw:
     ]
     if any(part is not None and part.has(series.variable) for part in parts):
         raise InputError(f"the amplitude and exponent of the limit must not hold {series.variable}")
-    return PowerLaw(parts[0], parts[1], at=parts[2])
+    return PowerLaw(parts[0], parts[1], at=parts[2], errors=limit.errors)
 
 
 def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
@@ -115,9 +142,17 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
     )
 
 
+class AtFinitePoint(InputError):
+    """A family that can move the point to the far end catches this."""
+
+    def __init__(self, law: PowerLaw) -> None:
+        super().__init__("this method takes no limit at a finite point; try ss.differential")
+        self.law = law
+
+
 def check_at_far_end(limit: Limit | None) -> None:
     if isinstance(limit, PowerLaw) and limit.at is not None:
-        raise InputError("only ss.crossover takes a limit at a finite point")
+        raise AtFinitePoint(limit)
 
 
 def known_coefficients(limit: Limit | None) -> tuple[Expr, ...]:

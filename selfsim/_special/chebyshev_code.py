@@ -1,6 +1,6 @@
 """A function of one real argument as a table of Chebyshev series, for exported source code.
 
-No algorithm in doubles continues a hypergeometric function of high order stably, so the export
+No algorithm in doubles continues the solution of a differential equation stably, so the export
 holds its values instead. On each side of 0 the variable is v = log(1 + t/scale). The scale is
 negative where a singular point lies on that side, and v then runs down towards it.
 """
@@ -89,6 +89,19 @@ pure function {name}(argument) result(total)
         end if
     end do
 end function {name}""",
+    "mathematica": """\
+(* {title} *)
+{name}[t_?NumericQ] := Module[{{rows, v, row, h}},
+  (* Each row holds the two ends in v, then a Chebyshev series. *)
+  rows = Partition[{{
+{numbers}
+  }}, {length}];
+  v = Sign[t]*Abs[Log[1 + Abs[t]/If[Re[t] < 0, {below}, {above}]]];
+  row = SelectFirst[rows, Im[t] == 0 && #[[1]] <= v <= #[[2]] &];
+  If[MissingQ[row], Indeterminate,
+    h = (2*v - row[[1]] - row[[2]])/(row[[2]] - row[[1]]);
+    Drop[row, 2].Cos[Range[0, {length} - 3]*ArcCos[Clip[h]]]]
+]""",
 }
 
 
@@ -135,6 +148,7 @@ def half_table(function: Callable[[Array], Array], scale: float) -> HalfTable:
 def table_code(
     language: str,
     name: str,
+    what: str,
     below: HalfTable,
     above: HalfTable,
     kind: str,
@@ -161,9 +175,9 @@ def table_code(
         blocks.append(f"{kind}, parameter :: rows({shape}) = reshape([ &\n    {names}], [{shape}])")
         numbers = textwrap.indent("\n".join(blocks), " " * 4)
     else:
-        numbers = textwrap.indent("\n".join("\n".join(row) + "," for row in lines), " " * 8)
+        numbers = textwrap.indent(",\n".join("\n".join(row) for row in lines), " " * 8)
     ends = f"from {-below.reach():.9g} to {above.reach():.9g}"
-    title = f"A hypergeometric function for real t {ends}; else nan."
+    title = f"A {what} for real t {ends}; else nan."
     return TABLE[language].format(
         name=name, title=title, numbers=numbers, kind=kind, count=len(rows), length=_NODES + 2,
         below=literal(below.scale), above=literal(above.scale),

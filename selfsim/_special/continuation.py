@@ -17,14 +17,14 @@ from selfsim._special.taylor_steps import Segment, State, Stepper
 
 _GUARD = 8  # digits, against the rounding of many steps
 _LATEST_POLE = 1_000  # a pole of the recurrence later than this is not followed
-_ROUNDING, _ON_AXIS, _TOGETHER = map(Decimal, ("1e-15", "1e-13", "1e-6"))  # relative distances
+_ON_AXIS, _TOGETHER = Decimal("1e-13"), Decimal("1e-6")  # relative distances
 _SAME = Decimal("1e-10")  # how well the ways above and below a point agree, if f has no cut there
 _WHOLE = 1e-5  # how close to a whole number the exponent then is
 _DETOUR = Decimal("0.3")  # its radius, as a share of the distance to any other singular point
 _WIDEST_TURN = 0.5  # in radians, of one chord of an arc
 
 
-def _exponent(equation: DifferentialEquation, point: complex) -> complex:
+def exponent_at(equation: DifferentialEquation, point: complex) -> complex:
     with contextlib.suppress(ArithmeticError, ValueError):  # as at an essential singularity
         return equation.at(point).exponent
     return math.nan
@@ -69,7 +69,7 @@ class Ray:
                 if not self.edges or edge > self.edges[-1] * (1 + _TOGETHER):
                     self.edges.append(edge)
             self.is_closed = not self.ends and _is_outgrown(equation)
-            self.exponents = [_exponent(equation, float(edge)) for edge in self.edges]
+            self.exponents = [exponent_at(equation, float(edge)) for edge in self.edges]
         self._stretches: list[_Stretch | None] = [_Stretch([first], [])]
 
     def _arithmetic(self) -> contextlib.AbstractContextManager[object]:
@@ -111,7 +111,7 @@ class Ray:
 
     def is_cut_before(self, t: Decimal) -> bool:
         with self.lock, self._arithmetic():
-            return not self._stretch(sum(edge * (1 + _ROUNDING) < t for edge in self.edges))
+            return not self._stretch(sum(edge * (1 + _ON_AXIS) < t for edge in self.edges))
 
     def is_regular_at(self, point: Decimal) -> bool:
         """Whether only the equation is singular at this edge, and not the solution."""
@@ -144,7 +144,9 @@ class Ray:
         with self._arithmetic():
             close = Decimal(1).scaleb(_GUARD - self.stepper.digits)
             for edge, exponent in zip(self.edges, self.exponents, strict=True):
-                if abs(t - edge) < close * edge:
+                # The rounding of the terms can move a branch point to just before t.
+                is_beyond = edge < t < edge * (1 + _ON_AXIS) and not self.is_regular_at(edge)
+                if is_beyond or abs(t - edge) < close * edge:
                     if not exponent.real > slopes + _WHOLE:
                         return None
                     t = edge * (1 - close)
@@ -224,7 +226,7 @@ class Paths:
     def is_regular_at(self, t: complex, digits: int) -> bool:
         """At a root of the last Q."""
         with decimals(2 * digits + 40):
-            exponent = _exponent(self.equation.mapped(lambda value, _: to_decimal(value)), t)
+            exponent = exponent_at(self.equation.mapped(lambda value, _: to_decimal(value)), t)
             if not (_is_whole(exponent) and exponent.real > -_WHOLE):
                 return False
             points = self._singular_points(digits)

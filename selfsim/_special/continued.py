@@ -79,7 +79,7 @@ class Continued(SpecialFunction):
         (t,) = arguments
         if context.isnan(t):
             return t
-        if context.isfinite(t) and abs(context.mag(t or 1)) < 400:
+        if context.isfinite(t) and context.mag(t or 1) < 400:
             point = Complex(*(Decimal(context.nstr(v, context.dps + 5)) for v in (t.real, t.imag)))
             if found := self.paths.checked(point, -(-context.dps // 16) * 16, self._slopes):
                 real, imag = (context.mpf(str(part)) for part in (found[0].real, found[0].imag))

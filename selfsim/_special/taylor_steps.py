@@ -5,16 +5,15 @@ divergent series, and where parameters differ by integers.
 """
 
 import math
-from collections.abc import Callable
 from decimal import Decimal
 from functools import cache, partial
-from itertools import accumulate, islice, pairwise, repeat
+from itertools import accumulate, islice, repeat
 from operator import mul
 from typing import Any, NamedTuple
 
 from selfsim._base import cached
 from selfsim._numbers.complexes import modulus
-from selfsim._numbers.differential import DifferentialEquation
+from selfsim._numbers.differential import DifferentialEquation, in_derivatives
 from selfsim._numbers.fields import Number, Vector
 from selfsim._numbers.polynomials import slope_of, value_at
 
@@ -51,15 +50,6 @@ class State(NamedTuple):
 
     point: Number
     terms: Vector
-
-
-def in_derivatives(polynomial: Callable[[int], Any], order: int) -> Vector:
-    """The weights of t^j D^j in a polynomial of theta: its Newton differences."""
-    values, weights = [polynomial(n) for n in range(order + 1)], []
-    for j in range(order + 1):
-        weights.append(values[0] / math.factorial(j))
-        values = [b - a for a, b in pairwise(values)]
-    return weights
 
 
 @cache

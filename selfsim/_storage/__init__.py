@@ -22,12 +22,14 @@ from selfsim._controls.rules import (
     MinimalSensitivity,
     ThroughOrder,
 )
+from selfsim._families.differential.family import DifferentialApproximant
 from selfsim._families.exponential.cascade import Cascade
 from selfsim._families.exponential.stability import Row, StabilityTable
 from selfsim._families.rational import RationalApproximant
 from selfsim._families.transforms import Registered
 from selfsim._formula.formula import Formula, Step
 from selfsim._kernels.kernel import Kernel, make_kernel
+from selfsim._numbers.local import Local
 from selfsim._series.expansion import Truncation
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import PowerLaw
@@ -38,6 +40,7 @@ from selfsim._special.implicit import Root, RootOrMinimum, Search
 from selfsim._special.laplace import Laplace
 from selfsim._special.pieces import Pieces
 from selfsim._special.sign_condition import SignCondition
+from selfsim._special.solution import Solution
 from selfsim._special.through_complex import ThroughComplex
 from selfsim._special.trinomial import Trinomial
 from selfsim._storage import format1
@@ -55,6 +58,7 @@ KINDS: dict[str, Any] = {
     "match value": MatchValue, "maximal stability": MaximalStability, "through order": ThroughOrder,
     "estimate": Estimate, "candidate": Candidate, "far end": FarEndEstimate,
     "singularity": Singularity, "singular point": SingularPoint,
+    "differential": DifferentialApproximant, "solution": Solution, "local": Local,
     "trinomial": Trinomial, "stability": StabilityTable, "stability row": Row,
 }  # fmt: skip
 
@@ -82,7 +86,8 @@ def restore(version: int, kind: str, state: dict[str, Any]) -> Any:
     if issubclass(cls, tuple):
         return cls(**state)
     thing = cls.__new__(cls)
-    vars(thing).update({name: state[key] for key, name in _attributes(cls).items()})
+    names = _attributes(cls)  # a field that came later has its default in the class
+    vars(thing).update({names[key]: value for key, value in state.items()})
     return thing
 
 

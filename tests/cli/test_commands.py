@@ -133,6 +133,10 @@ def test_every_family_is_reached(capsys, method):
         capsys, "derive", series, "--method", method, *needs.get(method, []), "--at", "0.02"
     )
     assert result["values"][0]["value"] == pytest.approx(0.514086, rel=2e-3, abs=0)
+    if method == "differential":  # sympy has no such function, so the text defines it
+        assert result["expression"] == "F(x)/2"
+        assert "where F solves" in result["text"]
+        return
     value = sympy.sympify(result["expression"]).subs("x", 0.02).evalf()
     assert result["values"][0]["value"] == pytest.approx(complex(value), rel=1e-12, abs=0)
 

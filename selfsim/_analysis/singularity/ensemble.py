@@ -155,7 +155,7 @@ class Ensemble:
                 abs(v - own.value) < own.spread(0.95) for own, v in zip(found, local, strict=True)
             ):
                 found = (
-                    found[0]._replace(exact=local.point),
+                    found[0]._replace(exact=local.location),
                     found[1]._replace(exact=local.exponent),
                 )
         return Cluster(kept, *found, self.spare, self.intricacy)

@@ -9,12 +9,13 @@ import numpy as np
 
 from selfsim._analysis.progress import Report
 from selfsim._analysis.singularity.ensemble import Cluster, Ensemble
-from selfsim._analysis.terms import growth_of, intricacy
+from selfsim._analysis.terms import intricacy
 from selfsim._base import NoSolutionError
 from selfsim._families.normalised import NormalisedSeries
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.fields import DecimalField
+from selfsim._numbers.large_order import growth_of
 
 _GROWS = 0.55  # the power of n! in the coefficients, from which it is no power of n
 _DIP = 0.15  # decades below both neighbours

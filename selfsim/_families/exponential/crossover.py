@@ -234,7 +234,7 @@ def crossover(
     if law.at is None:
         weight = _far_weight(terms, law, nu, builder)
     else:
-        if law.amplitude is not None:
+        if law.exact_amplitude is not None:
             raise InputError("at a finite point tau places the zero, so the amplitude must be None")
         reach = series.about.base.xreplace({series.variable: law.at})
         if sign_of(reach) in (0, -1):

@@ -1,0 +1,195 @@
+"""The solution of a linear differential equation that is fitted to the series."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import sympy
+
+from selfsim._approximant.approximant import Approximant
+from selfsim._approximant.derivation import Derivation
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
+from selfsim._families.differential.fit import DifferentialFit, fit
+from selfsim._families.finite import finite_point
+from selfsim._families.logarithms.forms import takes_logarithms
+from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise
+from selfsim._families.registry import Family, Method, register
+from selfsim._families.solving import solved
+from selfsim._numbers.complexes import to_decimal
+from selfsim._numbers.decimals import as_decimal, log_size
+from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.large_order import growth_of
+from selfsim._numbers.limits import whole_number
+from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.power_law import LimitLike, as_power_law
+from selfsim._special.solution import Solution, derivative_weights
+
+MAX_ORDER, _MOST_DERIVATIVES = 100, 6
+_PLAIN_GROWTH, _DIVERGES = 8, 0.6  # from so many terms on, this power of n! is a factorial
+_DIVERGENT = "the terms grow as a factorial, and no equation gives them all"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+@public
+class DifferentialApproximant(Approximant):
+    """What `differential` returns: an approximant that also has its `equation`.
+
+    Attributes
+    ----------
+    equation : sympy.Eq
+        In the function f of the variable; `sympy.latex` typesets it.
+    spare_terms : int
+        How many terms it gives beyond those that fix it. If there are any, it is a conjecture.
+    """
+
+    equation: sympy.Eq = field(kw_only=True)
+    spare_terms: int = field(kw_only=True)
+
+    def remark(self) -> str | None:
+        """:meta private:"""
+        if not self.spare_terms:
+            return None
+        return (
+            f"A conjecture: the terms fit this equation exactly, with {self.spare_terms} to spare."
+        )
+
+
+def _equation(solution: Solution, normal: NormalisedSeries) -> sympy.Eq:
+    """For f itself, with its leading term and in its own variable."""
+    series, step = normal.series, normal.step
+    x, base, first = series.variable, series.about.base, series.powers[0]
+    f = sympy.Function("f" if x.name != "f" else "F")(x)
+    weights = derivative_weights(solution.q, first, step)
+    sides = [
+        {k * step + j: v * base.diff(x) ** j for k, v in enumerate(row)}
+        for j, row in enumerate(weights)
+    ]
+    sides.append(
+        {k * step + first: v * series.coefficients[0] for k, v in enumerate(solution.source)}
+    )
+    lowest = min(power for side in sides[:-1] for power, value in side.items() if value != 0)
+    digits, values = (
+        solution.digits and max(solution.digits, 17),
+        [v for s in sides for v in s.values()],
+    )
+    common = sympy.gcd_list(values) if not digits and all(v.is_Rational for v in values) else 1
+    *left, right = (
+        sympy.Add(
+            *(
+                as_decimal(sympy.expand(v / common), digits) * base ** (p - lowest)
+                for p, v in side.items()
+            )
+        )
+        for side in sides
+    )
+    return sympy.Eq(
+        sympy.Add(*(part * f.diff(x, j) for j, part in enumerate(left))), right, evaluate=False
+    )
+
+
+def _diverges(sizes: dict[int, float]) -> bool:
+    """By the log10 of each nonzero term."""
+    places = np.array(list(sizes))
+    return (
+        len(sizes) >= _PLAIN_GROWTH
+        and growth_of(places, np.array(list(sizes.values()))) > _DIVERGES
+    )
+
+
+@public
+@takes_logarithms
+def differential(
+    series: SeriesLike,
+    order: int | None = None,
+    *,
+    derivatives: int | None = None,
+    limit: LimitLike | None = None,
+) -> Approximant:
+    r"""The differential approximant: the solution of a linear equation that the series obeys.
+
+    .. math:: f = a_0 x^{\alpha_0} F(t), \qquad
+        \sum_{j=0}^{M} Q_j(t) \left(t \frac{d}{dt}\right)^j F = P(t), \qquad t = x^{step}
+
+    The polynomials have nearly equal degrees. An equation that gives all the terms with some to
+    spare is taken first, as a conjecture. Otherwise several are fitted, and the one that agrees
+    best with the others on the next terms is taken. It suits branch points beside a regular part.
+
+    Values come from analytic continuation along the straight line from the point of expansion.
+    There is no real value past a real branch point. The coefficients must be numbers.
+
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
+    order
+        How many nonzero terms are used after the first; by default all.
+    derivatives
+        The highest M, up to 6. By default 1 to 3 are tried, and 4 from 24 terms on.
+    limit
+        A singularity at a finite point, such as `singularity(series).law` or "(1 - x)^(-1/4)".
+        The equation gets that point and exponent.
+
+    Returns
+    -------
+    Approximant
+        It also has the `equation` in sympy, and its `spare_terms`.
+
+    Warns
+    -----
+    SelfsimWarning
+        If the terms grow as a factorial and no equation is exact, or the limit has an amplitude.
+
+    Examples
+    --------
+    >>> import selfsim as ss
+    >>> f = ss.differential([1, 1, 2, 5, 14, 42, 132, 429])  # the Catalan numbers
+    >>> f.equation, f.spare_terms
+    (Eq((1 - 2*x)*f(x) + (-4*x**2 + x)*Derivative(f(x), x), 1), 4)
+    >>> print(f"{f(-2):.10f}")  # the true value is 1/2
+    0.5000000000
+    """
+    series = as_series(series, order)
+    if derivatives is not None:
+        whole_number(derivatives, "derivatives", least=1, most=_MOST_DERIVATIVES)
+    normal, at = normalise(series, order, MAX_ORDER), None
+    law = None if limit is None else as_power_law(limit, series, finite=True)
+    if law is not None:
+        if law.at is None:
+            raise InputError("ss.differential takes a limit only at a finite point; try ss.factor")
+        at = finite_point(law, normal), law.exponent
+        if law.exact_amplitude is not None:
+            note_doubt(
+                "a differential approximant uses the limit's exponent, but not its amplitude"
+            )
+    if any(value.free_symbols for value in (*normal.c, *(at or ()))):
+        raise normal.needs_values(*(at or ()))
+    if not normal.order:
+        raise InputError("a differential equation needs two terms; give one more")
+    found, steps = solved(normal, partial(fit, derivatives=derivatives, at=at), None, *(at or ()))
+    if law is not None and not steps.digits and law.is_decimal:
+        steps = replace(steps, digits=max(4 + normal.order, 6))
+    spare = (normal.order + 1 - found.fixed_by) * (found.fixed_by < normal.longest_exact)
+    if not spare and _diverges({n: log_size(v) for n, v in enumerate(normal.c) if v != 0}):
+        note_doubt(f"{_DIVERGENT}, so this one is a poor guide; try ss.borel or ss.resum")
+    derivation = Derivation(differential, series, {"derivatives": derivatives, "limit": law})
+    return DifferentialApproximant(
+        steps.formula(found), "differential", normal.order, (), derivation,
+        singular=steps.singular(found), spare_terms=spare,
+        equation=_equation(found.solution(steps.digits), normal),
+    )  # fmt: skip
+
+
+def _unless_divergent(c: Vector, field: Field, far: NormalisedLaw | None) -> DifferentialFit:
+    """The steps of such an equation are slow, and its values no better than a guess."""
+    if len(c) == 1:
+        raise NoSolutionError("it needs more terms")
+    found = fit(c, field)
+    sizes = {n: float(abs(to_decimal(value)).log10()) for n, value in enumerate(c) if value != 0}
+    if found.fixed_by == len(c) and _diverges(sizes):
+        raise NoSolutionError(_DIVERGENT)
+    return found
+
+
+_METHODS = [Method("differential", differential, _unless_divergent, length=2.2)]
+_FLAGS = {"derivatives": {"type": int, "metavar": "M", "help": "the highest in its equation"}}
+register(Family("differential", differential, _METHODS, 63, _FLAGS, takes_finite_limit=True))

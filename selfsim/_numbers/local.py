@@ -1,0 +1,36 @@
+"""Singular points with their exponents."""
+
+import cmath
+from collections.abc import Iterable
+from typing import NamedTuple
+
+_SAME = 1e-9  # relative distance
+
+
+class Local(NamedTuple):
+    """Near `location`, f has a part that goes as the distance to the power `exponent`."""
+
+    location: complex
+    exponent: complex
+
+
+def is_plain_zero(exponent: complex) -> bool:
+    return cmath.isfinite(exponent) and abs(exponent - max(round(exponent.real), 0)) < 1e-12
+
+
+def of_product(factors: Iterable[tuple[complex, complex]]) -> list[Local]:
+    """From the zero and the power of each factor. Those at one point are joined."""
+    powers: dict[complex, complex] = {}
+    for zero, power in factors:
+        zero = next((z for z in powers if abs(z - zero) <= _SAME * abs(z)), zero)
+        powers[zero] = powers.get(zero, 0) + power
+    return [Local(*pair) for pair in powers.items() if not is_plain_zero(pair[1])]
+
+
+def tidy(points: Iterable[tuple[complex, complex]]) -> tuple[Local, ...]:
+    """With real numbers as floats."""
+
+    def number(z: complex) -> complex:
+        return float(z.real) if abs(z.imag) <= 1e-14 * abs(z) else complex(z)
+
+    return tuple(Local(*map(number, point)) for point in points)
