@@ -47,7 +47,7 @@ class Answer(NamedTuple):
         evidence, pattern = self.best.evidence, self.best.pattern
         shape = TermShape(*(column[point] for column in evidence.shape))
         if self.rounding[point] > self.errors[point]:
-            return "is mostly that of the coefficients; more digits, or fractions, would shrink it"
+            return f"is mostly that of {self.comparison.uncertain} would shrink it"
         if self.errors[point] < 100 * evidence.floor[point, 0] * evidence.variation[point]:
             return "is only the rounding of floats"
         if reason := self.comparison.reason(run, point):

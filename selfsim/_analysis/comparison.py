@@ -53,7 +53,7 @@ class Comparison(Contest):
         request: Request | None = None,
         usual: Sequence[Method] = (),
     ) -> None:
-        self.series, self.x, self.limit, self.head = series, x, law, foreign_head(series)
+        self.series, self.x, self.limit, self.head = series, x, law, self.head_of(series)
         self.law, request = law, request or Request()
         _, rest, law = split_head(series, law, self.head)
         self.survey = Survey(rest, x, law)
@@ -70,6 +70,10 @@ class Comparison(Contest):
             request.report(f"{len(series)} terms, method {number} of {len(methods)}: {method.name}")
             self.runs.append(self.survey.run(method))
         self.offered = np.array(list(map(request.offers, methods)))
+
+    @staticmethod
+    def head_of(series: Series) -> int:
+        return foreign_head(series)
 
     def alone(self) -> Contest:
         alone, kept = copy.copy(self), [not run.method.uses_limit for run in self.runs]

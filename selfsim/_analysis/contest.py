@@ -55,6 +55,7 @@ class Contest(ABC):
     runs: list[Run]
     offered: Array  # which of the runs may be chosen
     head: int = 0  # terms that stay outside of them all
+    uncertain = "the coefficients; more digits, or fractions,"  # the input, and its remedy
 
     @abstractmethod
     def best(self) -> Best: ...

@@ -17,6 +17,7 @@ from selfsim._analysis.both_ends import BothEnds
 from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.consensus import changes_of
 from selfsim._analysis.contest import Contest, Request
+from selfsim._analysis.critical import Critical
 from selfsim._analysis.digits import MOST_DIGITS, MOST_POINTS, with_digits
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.logarithms import Logarithms
@@ -31,9 +32,9 @@ from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import (
     Limit,
     LimitLike,
+    PowerLaw,
     as_far_series,
     as_limit,
-    check_at_far_end,
     known_coefficients,
     leading_law,
 )
@@ -67,7 +68,10 @@ def numeric_limit(series: Series, limit: Any = None) -> Limit | None:
     elif found is not None:
         values, powers = [*values, found.amplitude or S.One], [*powers, found.exponent]
     _check_numbers(values, powers, series.variable)
-    check_at_far_end(found)
+    if isinstance(found, PowerLaw) and found.at is not None:
+        _check_numbers([found.at], [], series.variable)
+        if series.has_logarithms:
+            raise InputError("a series with logarithms takes no limit at a finite point")
     if found is not None and series.has_logarithms:  # no method of one end then takes a law
         if isinstance(found := as_far_series(found, series), Series):
             return found
@@ -109,6 +113,8 @@ def _stands(answer: Answer, longer: Series) -> bool:
 def _contest(series: Series, x: Array, limit: Limit | None, request: Request) -> Contest:
     if isinstance(limit, Series):
         return BothEnds(series, x, limit, request)
+    if limit is not None and limit.at is not None:
+        return Critical(series, x, limit, request)
     if series.has_logarithms:
         return Logarithms(series, x, request)
     return Comparison(series, x, limit, request)
@@ -170,7 +176,8 @@ def resum(
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It adds the methods that
         use it. Or the series at that end, as a `Series`, text or a path: the two-ended methods then
-        join in, and the error counts the terms of both ends.
+        join in, and the error counts the terms of both ends. Or a singularity at a finite point,
+        such as `singularity(series).law` or "(1 - x)^(-1/4)".
     methods
         Those to choose from: names of families, and your own functions from a series to an
         approximant. "all" stands for the usual ones. These always run, to judge the error.

@@ -12,7 +12,10 @@ from selfsim._families.registry import FAMILIES
 from selfsim._output.identifiers import LANGUAGES
 
 _FORMATS = ("text", "latex", "json", *LANGUAGES)
-_LIMIT = "the far end: a law K*x^p (?*x^p if K is unknown), or a series as text or a file"
+_LIMIT = (
+    "the far end: a law K*x^p (?*x^p if K is unknown), or a series as text or a file; "
+    "or (x0 - x)^p at a finite point"
+)
 _DERIVE_EXAMPLE = 'selfsim derive "1 - 3/4 g + 105/32 g^2" --control minimal-difference --at 1'
 
 _SUM_EXAMPLE = 'selfsim sum "1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4" --at 0.1 1'
@@ -103,7 +106,7 @@ def _parser() -> _Parser:
     )
     add("--control-at", metavar="X", help="fix the rule's tau at this point, for all x")
     add("--match", metavar="X=VALUE", help="fix tau so that the formula takes this value")
-    add("--limit", metavar="FAR", help=f"{_LIMIT}; or (x0 - x)^p at a finite point")
+    add("--limit", metavar="FAR", help=_LIMIT)
     add("--s", metavar="S", help="the s of a root: a value, or maximal-stability")
     add("--digits", type=int, metavar="D", help="digits of the printed numbers")
     add("--inner", choices=methods.inner_methods(), help="the inner method of borel or corrected")

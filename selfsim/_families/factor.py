@@ -15,6 +15,7 @@ from sympy import Expr, S
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, cached, public
+from selfsim._families.finite.mapped import takes_finite_point
 from selfsim._families.fit import SINGULAR, Fit, Numbers, Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
@@ -273,6 +274,7 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> _FactorFit:
 
 @public
 @takes_logarithms
+@takes_finite_point
 def factor(
     series: SeriesLike,
     order: int | None = None,
@@ -300,7 +302,7 @@ def factor(
     order
         How many nonzero terms are used after the first; by default all.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)".
     exponential
         Whether an odd order uses its last term, for a factor :math:`e^{bt}`.
 

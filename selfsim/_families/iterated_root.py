@@ -14,6 +14,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.ends import Ends, ends_of
+from selfsim._families.finite.mapped import takes_finite_point
 from selfsim._families.fit import ElementaryFit, Numbers, Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
@@ -181,6 +182,7 @@ def _at_both_ends(series: Series, far: Series, order: Any) -> tuple[Formula, int
 
 @public
 @takes_logarithms
+@takes_finite_point
 def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None) -> Approximant:
     r"""The iterated root that has the exponent of `limit` at the far end.
 
@@ -196,7 +198,7 @@ def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None
     series
         A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Its amplitude may be
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)". Its amplitude may be
         None. Or the series at that end.
     order
         How many nonzero terms are used after the first; by default all.

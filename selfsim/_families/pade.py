@@ -9,6 +9,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, public
+from selfsim._families.finite.mapped import takes_finite_point
 from selfsim._families.fit import SINGULAR
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise, normalised_law
@@ -157,6 +158,7 @@ def _degrees(degrees: Any, order: Any, normal: NormalisedSeries) -> tuple[int, i
 
 @public
 @takes_logarithms
+@takes_finite_point
 def pade(
     series: SeriesLike,
     order: int | None = None,
@@ -182,7 +184,7 @@ def pade(
         (L, M): in x for an ordinary power series, and otherwise in t. By default they are equal,
         or M is one more.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)".
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)".
 
     Returns
     -------

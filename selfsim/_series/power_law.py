@@ -146,7 +146,7 @@ class AtFinitePoint(InputError):
     """A family that can move the point to the far end catches this."""
 
     def __init__(self, law: PowerLaw) -> None:
-        super().__init__("this method takes no limit at a finite point; try ss.differential")
+        super().__init__("this method takes no limit at a finite point; try ss.resum")
         self.law = law
 
 

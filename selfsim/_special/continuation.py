@@ -140,18 +140,25 @@ class Ray:
             )
 
     def value(self, t: Decimal, slopes: int) -> Number | None:
-        """At an edge it is the limit, which is taken ever more closely as the digits rise."""
         with self._arithmetic():
             close = Decimal(1).scaleb(_GUARD - self.stepper.digits)
             for edge, exponent in zip(self.edges, self.exponents, strict=True):
                 # The rounding of the terms can move a branch point to just before t.
                 is_beyond = edge < t < edge * (1 + _ON_AXIS) and not self.is_regular_at(edge)
                 if is_beyond or abs(t - edge) < close * edge:
-                    if not exponent.real > slopes + _WHOLE:
-                        return None
-                    t = edge * (1 - close)
-            segment = self.segment_at(t)
-            return segment and segment.derivative(slopes).value(t)
+                    return self._limit(edge, exponent.real - slopes, close, slopes)
+            return self._inside(t, slopes)
+
+    def _inside(self, t: Decimal, slopes: int) -> Number | None:
+        segment = self.segment_at(t)
+        return segment and segment.derivative(slopes).value(t)
+
+    def _limit(self, edge: Decimal, exponent: float, close: Decimal, slopes: int) -> Number | None:
+        """From two points, which come ever closer as the digits rise."""
+        if not exponent > _WHOLE or (nearer := self._inside(edge * (1 - close), slopes)) is None:
+            return None
+        share = Decimal.from_float(0.5**exponent)
+        return (nearer - share * self._inside(edge * (1 - 2 * close), slopes)) / (1 - share)
 
     def value_aside(self, t: Complex, slopes: int) -> Number | None:
         """Out along the ray, round the origin the shorter way, and straight on."""

@@ -1,7 +1,7 @@
 """Problems of every kind, from a seed: python -m tests.calibration.generate DIR SEED [COUNT]
 
-DIR gets the folders `smooth`, `rough`, `two_ended`, `logarithmic` and `singularities`, which the
-scorers read, with COUNT series of each kind.
+DIR gets the folders `smooth`, `rough`, `two_ended`, `logarithmic`, `singularities` and `critical`,
+ with COUNT series of each kind.
 """
 
 import json
@@ -13,11 +13,16 @@ from pathlib import Path
 
 from mpmath import mp
 
-from tests.calibration import logarithmic, rough, singular, smooth, two_ended
+from tests.calibration import critical, logarithmic, rough, singular, smooth, two_ended
 from tests.calibration.problem import DIGITS, as_problem
 
 KINDS = [*smooth.kinds(random.Random(), 1, 1, 1, 1), *rough.KINDS]
-SPECIAL = {"two_ended": two_ended, "logarithmic": logarithmic, "singularities": singular}
+SPECIAL = {
+    "two_ended": two_ended,
+    "logarithmic": logarithmic,
+    "singularities": singular,
+    "critical": critical,
+}
 
 
 def problem(kind, seed):

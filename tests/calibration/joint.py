@@ -1,4 +1,4 @@
-"""Refit the errors of the constructions for two ends, logarithms and singularities.
+"""Refit the errors of the constructions for two ends, logarithms, and singular points.
 
 python -m tests.calibration.joint [SET ...]    it writes constants.json
 """
@@ -12,6 +12,7 @@ import numpy as np
 
 import selfsim as ss
 from selfsim._analysis.contest import Request
+from selfsim._analysis.critical import Critical
 from selfsim._analysis.logarithms import Logarithms
 from selfsim._analysis.singularity.reading import at_exponent
 from selfsim._analysis.singularity.search import Search
@@ -60,6 +61,17 @@ def logarithmic(found, draw):
     return rows
 
 
+def critical(found, draw):
+    rows, law = [], ss.PowerLaw(None, found["exponent"], at=1)
+    x, truth = np.array([[float(p[k]) for k in ("x", "value")] for p in found["points"]]).T
+    for n in (draw.randint(3, 6), draw.randint(7, 11), draw.randint(12, 16)):
+        best, features = Critical(
+            ss.Series(found["coefficients"][:n]), x, law, Request()
+        ).features()
+        rows.append(("finite point", _columns(features, best.errors, best.values, truth)))
+    return rows
+
+
 def singular(found, draw):
     rows, truth = [], found["singularity"]
     place, exponent = float(truth["location"]), -float(truth["exponent"])
@@ -87,6 +99,7 @@ def singular(found, draw):
 SETS = {
     "two_ended": (two_ended, 8, 0.94),
     "logarithmic": (logarithmic, 8, 0.94),
+    "critical": (critical, 10, 0.93),
     "singularities": (singular, 16, 0.9),
 }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import textwrap
 from dataclasses import dataclass
 from functools import partial
@@ -74,10 +75,23 @@ class Singularity:
 
     @property
     def law(self) -> PowerLaw:
-        """The location and the exponent as a law, which `crossover` takes."""
-        if self.logarithmic or self.location.imag:
-            raise InputError("a logarithm or a complex singular point is no power law on the axis")
-        return PowerLaw(None, f"{self.exponent.real:.12g}", at=self.location.real)
+        """As a `limit`, with its errors. A logarithm has its whole exponent, and no amplitude."""
+        if self.location.imag:
+            raise InputError("a complex singular point is no power law on the axis")
+        exponent, error = self.exponent.real, self.exponent_error
+        if self.logarithmic:
+            exponent, error = round(exponent), 0.0
+        places = 2 - math.floor(math.log10(error)) if 1e-10 < error < 1 else 12
+        unit = abs(self._again.args[0].about.base_values(self.location)) ** -exponent
+        is_known = not (self.logarithmic or self.amplitude.imag or np.isnan(self.amplitude))
+        amplitude = self.amplitude.real * unit if is_known else None
+        errors = max(self.amplitude_error * unit, 1e-300), error, self.location_error
+        return PowerLaw(
+            amplitude,
+            f"{exponent:.{places}f}",
+            at=self.location.real,
+            errors=np.nan_to_num(errors).tolist(),
+        )
 
     def plot(self, *, file: Path | None = None) -> Figure:
         """Draw the members' singular points in the plane, and the estimates by number of terms.

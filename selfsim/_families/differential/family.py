@@ -10,7 +10,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.differential.fit import DifferentialFit, fit
-from selfsim._families.finite import finite_point
+from selfsim._families.finite.point import FinitePoint
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise
 from selfsim._families.registry import Family, Method, register
@@ -151,30 +151,41 @@ def differential(
     series = as_series(series, order)
     if derivatives is not None:
         whole_number(derivatives, "derivatives", least=1, most=_MOST_DERIVATIVES)
-    normal, at = normalise(series, order, MAX_ORDER), None
     law = None if limit is None else as_power_law(limit, series, finite=True)
-    if law is not None:
-        if law.at is None:
-            raise InputError("ss.differential takes a limit only at a finite point; try ss.factor")
-        at = finite_point(law, normal), law.exponent
-        if law.exact_amplitude is not None:
-            note_doubt(
-                "a differential approximant uses the limit's exponent, but not its amplitude"
-            )
+    if law is not None and law.at is None:
+        raise InputError("ss.differential takes a limit only at a finite point; try ss.factor")
+    normal = normalise(series, order, MAX_ORDER)
+    point = law and FinitePoint(law, normal)
+    f = approximant(normal, point, derivatives)
+    if point and (doubt := point.contradiction()):
+        note_doubt(doubt)
+    if law and law.exact_amplitude is not None:
+        note_doubt("a differential approximant uses the limit's exponent, but not its amplitude")
+    if not f.spare_terms and _diverges({n: log_size(v) for n, v in enumerate(normal.c) if v != 0}):
+        note_doubt(f"{_DIVERGENT}, so this one is a poor guide; try ss.borel or ss.resum")
+    return f
+
+
+def approximant(
+    normal: NormalisedSeries,
+    point: FinitePoint | None,
+    derivatives: int | None = None,
+    rank: int = 0,
+) -> DifferentialApproximant:
+    at = point and (point.t, point.law.exponent)
     if any(value.free_symbols for value in (*normal.c, *(at or ()))):
         raise normal.needs_values(*(at or ()))
     if not normal.order:
         raise InputError("a differential equation needs two terms; give one more")
-    found, steps = solved(normal, partial(fit, derivatives=derivatives, at=at), None, *(at or ()))
-    if law is not None and not steps.digits and law.is_decimal:
+    own = partial(fit, derivatives=derivatives, at=at, rank=rank)
+    found, steps = solved(normal, own, None, *(at or ()))
+    if point and point.law.is_decimal and not steps.digits:
         steps = replace(steps, digits=max(4 + normal.order, 6))
-    spare = (normal.order + 1 - found.fixed_by) * (found.fixed_by < normal.longest_exact)
-    if not spare and _diverges({n: log_size(v) for n, v in enumerate(normal.c) if v != 0}):
-        note_doubt(f"{_DIVERGENT}, so this one is a poor guide; try ss.borel or ss.resum")
-    derivation = Derivation(differential, series, {"derivatives": derivatives, "limit": law})
+    options = {"derivatives": derivatives, "limit": point and point.law}
     return DifferentialApproximant(
-        steps.formula(found), "differential", normal.order, (), derivation,
-        singular=steps.singular(found), spare_terms=spare,
+        steps.formula(found), "differential", normal.order, (),
+        Derivation(differential, normal.series, options), singular=steps.singular(found),
+        spare_terms=(normal.order + 1 - found.fixed_by) * (found.fixed_by < normal.longest_exact),
         equation=_equation(found.solution(steps.digits), normal),
     )  # fmt: skip
 
@@ -190,6 +201,6 @@ def _unless_divergent(c: Vector, field: Field, far: NormalisedLaw | None) -> Dif
     return found
 
 
-_METHODS = [Method("differential", differential, _unless_divergent, length=2.2)]
+METHOD = Method("differential", differential, _unless_divergent, length=2.2)
 _FLAGS = {"derivatives": {"type": int, "metavar": "M", "help": "the highest in its equation"}}
-register(Family("differential", differential, _METHODS, 63, _FLAGS, takes_finite_limit=True))
+register(Family("differential", differential, [METHOD], 63, _FLAGS, takes_finite_limit=True))
