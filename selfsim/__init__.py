@@ -2,7 +2,7 @@
 
 from selfsim import _storage  # noqa: F401 (it registers the pickle formats)
 from selfsim._analysis.estimate import Estimate
-from selfsim._analysis.far_end import far_end
+from selfsim._analysis.far_end.call import far_end
 from selfsim._analysis.resum import resum
 from selfsim._analysis.singularity.call import singularity
 from selfsim._approximant.approximant import Approximant
@@ -17,6 +17,7 @@ from selfsim._controls.rules import (
 )
 from selfsim._families.algebraic import algebraic
 from selfsim._families.borel import borel
+from selfsim._families.conformal.family import conformal_borel
 from selfsim._families.corrected import corrected
 from selfsim._families.differential.family import differential
 from selfsim._families.exponential.cascade import Cascade
@@ -52,6 +53,7 @@ __all__ = [
     "ThroughOrder",
     "algebraic",
     "borel",
+    "conformal_borel",
     "corrected",
     "crossover",
     "differential",

@@ -76,4 +76,6 @@ class Control:
         value = display.text(self.solution) if number is None else number_text(number)
         is_implicit = value.startswith(f"{self.symbol}\n")  # it would only repeat the equation
         opening = str(self.symbol) if is_implicit else f"{self.symbol} = {value}"
-        return f"{opening}\n  solves {self.equation_text()}\n  found {self.how}"
+        is_plain = self.sides[0].result == self.symbol and self.sides[1] is self.solution
+        equation = "" if is_plain else f"\n  solves {self.equation_text()}"
+        return f"{opening}{equation}\n  found {self.how}"

@@ -42,7 +42,7 @@ _QUICK_HALVINGS = 5  # an integral that needs a finer step than this is too near
 _LOSES_LIMIT = "no solution: the integral does not keep that limit; raise the shift"
 
 
-def _real(value: Any, name: str, above: int) -> Expr:
+def real_above(value: Any, name: str, above: int) -> Expr:
     number = exact_power(to_expr(value, name))
     if not (number.is_comparable and number > above):
         raise InputError(f"{name} must be a real number above {above}, not {number}")
@@ -73,15 +73,21 @@ def _far_amplitude(amplitude: Expr | None, n: Expr, shift: Expr, order: Expr) ->
 class _BorelCurve(Curve):
     transform: Curve
     order: int
+    shift: int
     inner_flaw: str | None
 
     def values(self, t: Array, rough: bool = False) -> Array:
         if not np.iscomplexobj(t):
             return self._lateral(t).real
-        return laplace(partial(self._integrand, t), t.size, 0.0, 0.0, _QUICK_HALVINGS)
+        return self._integrals(t, 0.0)
 
-    def _integrand(self, t: Array, s: Array, rows: Array) -> Array:
-        return self.transform.values(t[rows, None] * s**self.order, rough=True)
+    def _integrals(self, t: Array, angle: float) -> Array:
+        def integrand(s: Array, rows: Array) -> Array:
+            return self.transform.values(t[rows, None] * s**self.order, rough=True)
+
+        return laplace(integrand, t.size, self.shift, angle, _QUICK_HALVINGS) / math.factorial(
+            self.shift
+        )
 
     def ambiguity(self, t: Array) -> Array:
         return super().ambiguity(t) if np.iscomplexobj(t) else abs(self._lateral(t).imag)
@@ -92,8 +98,7 @@ class _BorelCurve(Curve):
         for sign in (1, -1):
             if (points := t[sign * t > 0]).size:
                 angle = ray_angle(sign * self.transform.singular_points(), self.order)
-                integrand = partial(self._integrand, points)
-                result[sign * t > 0] = laplace(integrand, points.size, 0.0, angle, _QUICK_HALVINGS)
+                result[sign * t > 0] = self._integrals(points, angle)
         return result
 
     def size(self) -> float:
@@ -103,13 +108,16 @@ class _BorelCurve(Curve):
         return self.inner_flaw
 
 
-def _fit(inner: Fitter, order: int, c: Vector, field: Field, far: NormalisedLaw | None) -> Curve:
+def borel_fit(
+    inner: Fitter, order: int, c: Vector, field: Field, far: NormalisedLaw | None, shift: int = 0
+) -> Curve:
+    """The quick numbers of a Borel sum."""
     if far is not None:
-        amplitude = _far_amplitude(far.amplitude, far.exponent, S.Zero, S(order))
+        amplitude = _far_amplitude(far.amplitude, far.exponent, S(shift), S(order))
         far = far._replace(amplitude=amplitude and amplitude.evalf(HELD_DIGITS + 10))
-    c = [value / int(_divisor(n, S.Zero, S(order))) for n, value in enumerate(c)]
+    c = [value / int(_divisor(n, S(shift), S(order))) for n, value in enumerate(c)]
     transform = inner(c, field, far)
-    return _BorelCurve(transform, order, transform.flaw(c, field))
+    return _BorelCurve(transform, order, shift, transform.flaw(c, field))
 
 
 def _step(series: Series) -> Expr:
@@ -207,10 +215,10 @@ def borel(
     derivation, terms = Derivation(borel, series, options), select(series, order, 0, MAX_ORDER)
     u, m = (
         same_symbols(to_expr(shift, "shift"), series.parameters),
-        _real(borel_order, "borel_order", 0),
+        real_above(borel_order, "borel_order", 0),
     )
     if u.is_number or u.has(series.variable):
-        u = _real(shift, "shift", -1)
+        u = real_above(shift, "shift", -1)
     if not callable(inner):
         raise InputError("inner must be a method, as in inner=ss.pade")
     used = series.truncate(terms.order + 1)
@@ -265,7 +273,7 @@ def under_borel(inner: Method, order: int = 1) -> Method:
     name = f"borel-{inner.name}" + f", Borel order {order}" * (order > 1)
     build, fit = (
         partial(borel, inner=inner.build, borel_order=order),
-        partial(_fit, inner.fit, order),
+        partial(borel_fit, inner.fit, order),
     )
     return replace(
         inner, name=name, build=build, fit=fit, in_far_end=False, growth=order, length=1.8

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from selfsim._analysis.estimate import Candidate, Estimate
-from selfsim._analysis.far_end import FarEndEstimate
+from selfsim._analysis.far_end.call import FarEndEstimate
 from selfsim._analysis.singularity.estimate import Singularity, SingularPoint
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation

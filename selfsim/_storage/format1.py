@@ -38,7 +38,7 @@ _MOVED = {
     "_stability.table": f"{_TOWERS}.stability stability StabilityTable Row",
     "_resum.resum": "_analysis.resum resum",
     "_resum.estimate": "_analysis.estimate Estimate Candidate",
-    "_resum.far_end": "_analysis.far_end far_end FarEndEstimate",
+    "_resum.far_end": "_analysis.far_end.call far_end FarEndEstimate",
 }
 _RENAMED = {
     "_frame": "about", "frame": "about", "_horizon": "truncation",

@@ -17,7 +17,7 @@ MISS, MISS_COST = 0.7, 1.0  # decades from which a miss costs more, and how much
 CONJECTURES_COVERED = 0.93  # of the patterns that break
 
 
-def _minimum(cost, start, ridge):
+def minimum(cost, start, ridge):
     def with_ridge(weights):
         value, slope = cost(weights)
         return value + ridge * weights @ weights / 2, slope + ridge * weights
@@ -29,7 +29,7 @@ def _stacked(features, rows):
     return np.stack(np.broadcast_arrays(*features.values()), axis=-1).astype(float)[rows]
 
 
-def _named(names, weights):
+def named(names, weights):
     return {name: round(float(weight), 3) for name, weight in zip(names, weights, strict=True)}
 
 
@@ -49,9 +49,9 @@ def _handicaps(tasks, digits, rows):
         slope = np.r_[np.tensordot(excess, x, 2), excess.sum(axis=0)]
         return -(deserved * np.log(given + 1e-300)).sum() / len(x), slope
 
-    found = _minimum(cost, np.zeros(count + usable.shape[1]), 1e-3)
+    found = minimum(cost, np.zeros(count + usable.shape[1]), 1e-3)
     names = [method.name for method in tasks.evidence.methods]
-    return {"handicap": _named(features, found[:count]), "methods": _named(names, found[count:])}
+    return {"handicap": named(features, found[:count]), "methods": named(names, found[count:])}
 
 
 def _choice(consensus, digits, rows):
@@ -64,7 +64,7 @@ def _choice(consensus, digits, rows):
         expected = (chances * digits).sum(axis=1, keepdims=True)
         return -expected.mean(), np.tensordot(chances * (digits - expected), x, 2) / len(x)
 
-    return _named(features, _minimum(cost, np.ones(len(features)), 1e-3))
+    return named(features, minimum(cost, np.ones(len(features)), 1e-3))
 
 
 def quantile(features, rows, actual, resolution, share):
@@ -80,7 +80,7 @@ def quantile(features, rows, actual, resolution, share):
         slope = seen * (share * steps[0] + MISS_COST * steps[1]) - (1 - share) * steps[2]
         return value.mean(), -x.T @ slope / len(x)
 
-    return _named(features, _minimum(cost, np.zeros(len(features)), 1e-4))
+    return named(features, minimum(cost, np.zeros(len(features)), 1e-4))
 
 
 def _pattern(tasks):

@@ -1,0 +1,1 @@
+"""The power law at the far end, estimated from the series."""

@@ -1,0 +1,136 @@
+"""The power law at the far end, estimated from the series."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from selfsim._analysis.answer import UNRELIABLE
+from selfsim._analysis.consensus import Constants, fitted_constants
+from selfsim._analysis.estimate import with_error
+from selfsim._analysis.far_end.pool import Pool
+from selfsim._analysis.far_end.readings import Readings
+from selfsim._analysis.resum import numeric_limit
+from selfsim._analysis.survey import QuickSeries
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
+from selfsim._families.normalised import NormalisedSeries, normalise, normalised_law
+from selfsim._series.arguments import Scalar
+from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.power_law import PowerLaw
+from selfsim._series.uncertainty import relative_errors
+
+MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
+
+
+@dataclass(frozen=True, repr=False)
+class FarEndEstimate:
+    r"""The `exponent` and `amplitude` of :math:`f \simeq K x^p`, each with its `..._error`.
+
+    >>> import selfsim as ss
+    >>> print(f"{ss.far_end([1, -2, 4, -8, 16]).amplitude:.6f}")  # 1/(1 + 2x)
+    0.500000
+    """
+
+    exponent: float
+    exponent_error: float
+    amplitude: float
+    amplitude_error: float
+
+    def __repr__(self) -> str:
+        exponent = with_error(self.exponent, self.exponent_error)
+        return f"exponent {exponent}, amplitude {with_error(self.amplitude, self.amplitude_error)}"
+
+
+def pool_of(quick: QuickSeries, exponent: Expr | None, constants: Constants) -> Pool | None:
+    """Of the exponent in t, or of the amplitude if that is known."""
+    with quick.arithmetic():
+        readings = Readings(quick.c, quick.field)
+        if exponent is None:
+            return Pool.of(readings.exponents(), "exponent", len(quick.c), constants)
+        return Pool.of(readings.amplitudes(exponent), "amplitude", len(quick.c), constants)
+
+
+def _estimate(
+    normal: NormalisedSeries, exponent: Expr | None, rounding: bool = True
+) -> tuple[float, float]:
+    quick, errors = QuickSeries(normal), relative_errors(normal.series)
+    if not (pool := pool_of(quick, exponent, fitted_constants())):
+        return math.nan, math.inf
+    value, error = pool.value, pool.error
+    if rounding and max(errors) > 1e-20:
+        # Move all coefficients at once, with signs that neither agree nor alternate.
+        with quick.arithmetic():
+            for n, (place, size) in enumerate(zip(quick.places[1:], errors[1:], strict=True)):
+                quick.c[place] *= 1 + Decimal(size) * (-1) ** (n * (n + 1) // 2)
+        moved = pool_of(quick, exponent, fitted_constants())
+        error += abs(moved.value - value if moved else value)
+    return value, error + (0 if exponent is None else abs(value) * errors[0])
+
+
+@public
+def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimate:
+    r"""Estimate :math:`f \simeq K x^p` at the end opposite to the point of expansion.
+
+    With a known `exponent` only the amplitude is estimated, and far better. Factor, root, Pade,
+    hypergeometric and conformal Borel approximants are compared, of the series and of its
+    transforms. They converge slowly, so expect one or two digits. A function with logarithms or exponentials at
+    the far end has no such law, which shows only as a large error and a warning.
+
+    Parameters
+    ----------
+    series
+        A `Series`, or its text, coefficients, sympy sum or path.
+    exponent
+        p, if it is known.
+
+    Returns
+    -------
+    FarEndEstimate
+        The exponent and the amplitude, each with its error.
+
+    Warns
+    -----
+    SelfsimWarning
+        If an error is above a quarter: of 1 for the exponent, or of the amplitude.
+
+    Examples
+    --------
+    >>> import selfsim as ss
+    >>> energy = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
+    >>> ss.far_end(energy, "1/3")  # the quartic oscillator, whose amplitude is 0.668
+    exponent 0.3333333 +- 0, amplitude 0.689 +- 0.047
+    """
+    series = as_series(series)
+    law = numeric_limit(series, None if exponent is None else PowerLaw(None, exponent))
+    series = series.truncate(MAX_TERMS)
+    if not all(value.is_comparable for value in series.coefficients):
+        raise InputError("the far end needs real coefficients; take each part on its own")
+    if len(series) < (3 if law is None else 2):
+        raise InputError("the far end needs three terms, or two and the exponent")
+    normal = normalise(series, None, 10 * MAX_TERMS)
+    a0, first, step = float(series.coefficients[0]), float(series.powers[0]), float(normal.step)
+    if law is not None:
+        far, error = normalised_law(law, normal).exponent, 0.0
+    else:
+        power, error = _estimate(normal, None)
+        if math.isnan(power):
+            raise NoSolutionError("no method finds a power law at the far end; give the exponent")
+        far = sympy.nsimplify(power, tolerance=error / 10, rational=True)
+    amplitude, spread = _estimate(normal, far)
+    if math.isnan(amplitude) and law is not None:
+        raise NoSolutionError("no method reaches the far end with that exponent; give more terms")
+    for sign in (1, -1) if error > 1e-7 else ():  # the amplitude moves with the exponent
+        moved, _ = _estimate(normal, far + sympy.Rational(f"{sign * error:.2g}"), rounding=False)
+        spread += np.nan_to_num(abs(moved - amplitude), nan=abs(amplitude)) / 2
+    found = FarEndEstimate(
+        first + step * float(far),
+        float(abs(step) * error),
+        float(a0 * amplitude),
+        float(abs(a0) * spread),
+    )
+    if not (spread <= UNRELIABLE * abs(amplitude) and error <= UNRELIABLE):
+        note_doubt(f"the far end is unreliable, as the methods disagree badly: {found}")
+    return found

@@ -1,0 +1,1 @@
+"""Borel summation with a conformal map."""
