@@ -50,15 +50,20 @@ def test_the_formulas_for_both_ends_follow_the_true_curves(case, error, tmp_path
     assert r"\frac" in capsys.readouterr().out
 
 
-def test_the_known_constants_of_walks_lie_within_the_errors():
-    values = collect(importlib.import_module("worked_examples.self_avoiding_walks").run).values
-    for name, known in {
-        "mu": 2.638158530,
-        "mu, given gamma": 2.638158530,
-        "gamma": 43 / 32,
-    }.items():
-        miss = abs(values[f"self_avoiding_walks.{name}"] - known)
-        assert miss < values[f"self_avoiding_walks.error of {name}"] < 0.01
+@pytest.mark.parametrize(
+    ("case", "constants"),
+    [
+        (
+            "self_avoiding_walks",
+            {"mu": 2.638158530, "mu, given gamma": 2.638158530, "gamma": 43 / 32},
+        ),
+        ("ising_exponents", {"nu": 0.629971, "eta": 0.0362976, "gamma": 1.237075}),
+    ],
+)
+def test_known_critical_constants_lie_within_the_errors(case, constants):
+    values = collect(importlib.import_module(f"worked_examples.{case}").run).values
+    for name, known in constants.items():
+        assert abs(values[f"{case}.{name}"] - known) < values[f"{case}.error of {name}"] < 0.01
 
 
 @pytest.mark.parametrize("case", [*CASES, *BOTH_ENDS, *CRITICAL])

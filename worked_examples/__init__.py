@@ -13,4 +13,4 @@ CASES = (
     "amplitude_ratios", "wilson_expansion", "field_theory_expansion",
 )  # fmt: skip
 BOTH_ENDS = ("quartic_oscillator", "lieb_liniger", "flat_ellipse")  # not from the paper
-CRITICAL = ("self_avoiding_walks",)
+CRITICAL = ("self_avoiding_walks", "ising_exponents")

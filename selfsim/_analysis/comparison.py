@@ -36,8 +36,8 @@ def _usual_methods(survey: Survey) -> Iterator[Method]:
     growth = shape_of(survey.series, survey.base[:1], 0).growth[0]
     for method in all_methods():
         few = method.most_terms is None or terms <= method.most_terms or not survey.quick
-        # From eight terms on the growth is plain, and a method for far more of it is slow and wild.
-        suits = terms < 8 or (method.growth or 0) < max(growth, 0) + 1.5
+        # From eight terms on the growth is plain, and a method for more of it is slow and wild.
+        suits = terms < 8 or (method.growth or 0) < max(growth, 0) + 0.75
         if method.in_resum and few and suits and (has_limit or not method.uses_limit):
             yield method
 

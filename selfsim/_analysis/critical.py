@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from sympy import Rational
 
 from selfsim._analysis.comparison import Comparison
 from selfsim._analysis.consensus import Features, fitted_constants, total
@@ -31,20 +30,13 @@ from selfsim._families.finite.point import FinitePoint
 from selfsim._families.normalised import normalise
 from selfsim._families.registry import Method
 from selfsim._numbers.complexes import as_double
-from selfsim._numbers.decimals import Array, exact
+from selfsim._numbers.decimals import Array
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
 _EQUATIONS = 4
 Maker = Callable[[FinitePoint], Approximant]
-
-
-def _moved_laws(law: PowerLaw) -> Iterator[PowerLaw]:
-    if law.errors and law.at is not None:
-        _, exponent, point = (Rational(f"{error:.3g}") for error in law.errors)
-        yield from [replace(law, exponent=law.exponent + exponent)] * bool(exponent)
-        yield from [replace(law, at=exact(law.at) + point)] * bool(point)
 
 
 class _Whole(Comparison):
@@ -82,16 +74,29 @@ class Critical(Joint):
             own = adopted(run, method, plain.orders(run))
             yield Entry(own, is_offered, partial(plain.sensitivity, run), run)
 
+    def _shifts_with_the_law(self, f: Approximant, exponent: float, point: float) -> list[Array]:
+        """The singular part moves with its point, and grows with the logarithm of the distance."""
+        reach = as_double(self.point.base)
+        distance = np.maximum(abs(1 - self.base / reach), point / abs(reach)) + 1e-16
+        here, moved, farther = (
+            f.evaluator.doubles(self.series.about.variable_values(self.base * (1 - share)))
+            for share in (0, point / abs(reach), distance.clip(max=1) / 2)
+        )
+        size = abs(farther - here) / max(abs(1.5 ** float(self.law.exponent) - 1), 0.1)
+        return [moved - here, size * np.log(distance) * exponent]
+
     def _entry(self, run: Run, name: str, make: Maker, values: Array) -> Entry:
         def shifts() -> Iterator[Array]:
-            changed = [
-                (self.series.moved(c), self.law) for c in perturbations_that_matter(self.series)
-            ]
-            for pair in (*changed, *((self.series, law) for law in _moved_laws(self.law))):
+            for change in perturbations_that_matter(self.series):
                 moved = np.full(self.x.size, math.nan)
                 with collected_doubts(), contextlib.suppress(*FAILURES):
-                    moved = make(self._point(*pair)).evaluator.doubles(self.x)
+                    moved = make(
+                        self._point(self.series.moved(change), self.law)
+                    ).evaluator.doubles(self.x)
                 yield moved - values[0]
+            if self.law.errors:
+                with collected_doubts():
+                    yield from self._shifts_with_the_law(make(self.point), *self.law.errors[1:])
 
         method = replace(run.method, name=name, build=lambda s: make(self._point(s, self.law)))
         sensitivity = lambda unknown: in_quadrature(shifts(), unknown)  # noqa: E731

@@ -31,6 +31,6 @@ def tidy(points: Iterable[tuple[complex, complex]]) -> tuple[Local, ...]:
     """With real numbers as floats."""
 
     def number(z: complex) -> complex:
-        return float(z.real) if abs(z.imag) <= 1e-14 * abs(z) else complex(z)
+        return complex(z) if abs(z.imag) > 1e-14 * abs(z) else float(z.real)
 
     return tuple(Local(*map(number, point)) for point in points)

@@ -169,13 +169,18 @@ class Laplace(WithBody):
         shift, power = (precise.convert(context, value) for value in (self.shift, self.power))
         turn = context.expj(angle) if angle else 1
 
+        size = context.convert(abs(rough.item()))
+
         def term(v: Any) -> Any:
+            nonlocal size
             rate = context.exp(-v)
             s = context.exp(v - rate) * turn
             value = self.body_at(context, y * s**power, *others, *[s] * self.holds_path)
-            return context.exp(-s) * s ** (1 + shift) * (1 + rate) * value
+            value *= context.exp(-s) * s ** (1 + shift) * (1 + rate)
+            size = max(size, abs(value))  # the integral itself may vanish
+            return value
 
-        def outwards(first: Any, step: Any, size: Any) -> Any:
+        def outwards(first: Any, step: Any) -> Any:
             """Sum until the terms have died away."""
             total = context.zero
             for n in range(int(14 / abs(step))):
@@ -186,12 +191,12 @@ class Laplace(WithBody):
 
         scale = abs(float(self.power or 1) ** -1 * math.log(abs(complex(y)) or 1))
         reach = -math.log(scale + 5), 3.5
-        size, step = context.convert(abs(rough.item())), context.one / 2
-        total = outwards(context.zero, step, size) + outwards(-step, -step, size)
+        step = context.one / 2
+        total = outwards(context.zero, step) + outwards(-step, -step)
         for _ in range(_HALVINGS + 2):
-            added = outwards(step / 2, step, size) + outwards(-step / 2, -step, size)
+            added = outwards(step / 2, step) + outwards(-step / 2, -step)
             change, total, step = abs(added - total), total + added, step / 2
-            if not change > context.eps ** context.mpf(0.6) * abs(total):
+            if not change > context.eps ** context.mpf(0.6) * max(abs(total), size):
                 return (total.real if angle else total) * step
         raise NoSolutionError("the Borel integral settles too slowly there, so near a singularity")
 

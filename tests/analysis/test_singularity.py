@@ -52,8 +52,7 @@ def test_a_logarithm(power, amplitude):
     p = ss.singularity(series(-2 * (1 - x) ** power * sympy.log(1 - x) + TAN))
     assert p.logarithmic
     assert_holds(p, 1, power, amplitude, 0.01)
-    with pytest.raises(ss.InputError, match="no power law"):
-        _ = p.law
+    assert (p.law.amplitude, p.law.exponent) == (None, power)
 
 
 def test_a_complex_pair_and_either_of_its_points():

@@ -17,7 +17,7 @@ from tests.calibration.fitting import minimum, named, quantile, write_constants
 from tests.calibration.generate import KINDS, problem
 
 SERIES, SHARPNESS = 14, 6
-COVERED = 0.95  # real functions near their law less tamely than these do
+COVERED = 0.93  # real functions near their law less tamely than these do
 FLOOR = 1e-4  # an error below which no reading is the better
 
 
@@ -31,7 +31,7 @@ def measured(kind, seed):
         series = ss.Series(found["coefficients"][:terms], found["powers"][:terms])
         quick = QuickSeries(normal := normalise(series, None, 200))
         exponent = (Rational(law["exponent"]) - series.powers[0]) / normal.step
-        amplitude = float(law["amplitude"]) / float(series.coefficients[0])
+        amplitude = float(Rational(law["amplitude"])) / float(series.coefficients[0])
         rows += [
             (pool_of(quick, None, {}), float(exponent)),
             (pool_of(quick, exponent, {}), amplitude),

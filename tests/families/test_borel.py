@@ -37,3 +37,8 @@ def test_any_function_can_be_the_inner_method():
 def test_a_plain_zero_of_the_transform_is_no_ambiguity():
     f = ss.borel([1, -2, 2], ss.factor)  # its transform is (1 - t)^2
     assert f(3) == pytest.approx(1 - 6 + 18, rel=1e-13, abs=0)
+
+
+def test_an_integral_that_vanishes_is_found():
+    f = ss.borel([1, -1, 0], inner=lambda s: ss.pade(s, degrees=(1, 0)))  # 1 - x
+    assert abs(f.evalf("1 - 10^-20", digits=10) - 1e-20) < 1e-29

@@ -119,6 +119,9 @@ OTHERS = {
     "estimate, pieces": lambda: (
         ss.resum(E, [-3, 3], methods=[defined_left, defined_right]).approximant
     ),
+    "differential": lambda: ss.differential([1, -1, 2, -5, 14, -42, 132]),
+    "conformal": lambda: ss.conformal_borel(E),
+    "finite point": lambda: ss.pade([1, 2, 5], limit=ss.PowerLaw(2, -0.5, at=1, errors=(1, 0, 0))),
     "after a constant": lambda: ss.resum([10**6, *E[1:]], 1, methods="pade").approximant,
     "series, uncertain": lambda: 1 / ss.Series("1 + 1.00(4)/2 x + 3 x^2"),
     "series, logarithms": lambda: ss.Series(LOGARITHMIC),

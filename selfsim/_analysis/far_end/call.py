@@ -24,6 +24,9 @@ from selfsim._series.uncertainty import relative_errors
 
 MAX_TERMS = 20  # the law converges as a power of the order, so more terms repay little
 
+_ASIDE = 0.1  # the largest step of the exponent by which its effect on the amplitude is measured
+_HOPELESS = 10.0  # a relative error
+
 
 @dataclass(frozen=True, repr=False)
 class FarEndEstimate:
@@ -122,9 +125,15 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
     amplitude, spread = _estimate(normal, far)
     if math.isnan(amplitude) and law is not None:
         raise NoSolutionError("no method reaches the far end with that exponent; give more terms")
-    for sign in (1, -1) if error > 1e-7 else ():  # the amplitude moves with the exponent
-        moved, _ = _estimate(normal, far + sympy.Rational(f"{sign * error:.2g}"), rounding=False)
-        spread += np.nan_to_num(abs(moved - amplitude), nan=abs(amplitude)) / 2
+    if error > 1e-7:  # the amplitude moves with the exponent, in proportion on a log scale
+        step_aside = sympy.Rational(f"{min(error, _ASIDE):.2g}")
+        moved, _ = _estimate(normal, far + step_aside, rounding=False)
+        slope = (
+            abs(np.log(moved / amplitude)) / float(step_aside)
+            if moved * amplitude > 0
+            else math.inf
+        )
+        spread = math.hypot(spread, abs(amplitude) * min(slope * error, _HOPELESS))
     found = FarEndEstimate(
         first + step * float(far),
         float(abs(step) * error),

@@ -75,10 +75,8 @@ class Pool:
         distances, sharp = self.distances(self.value), self.weights**_SHARPER
         features = {
             "constant": 1.0,
-            "distance": np.log10(self.weights @ distances.clip(max=1)),
-            "distance and change": np.log10(
-                1 / (sharp @ (1 / (distances + self.changes)) / sharp.sum())
-            ),
+            "distance": np.log10(sharp @ distances.clip(max=1) / sharp.sum()),
+            "distance and change": self.weights @ np.log10(distances + self.changes),
             "1/terms": 1 / self.terms,
             "few readings": 1 / len(self.readings),
         }

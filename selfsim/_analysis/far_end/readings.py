@@ -70,6 +70,8 @@ class Readings:
         self.c, self.field = c, field
         self.places = np.array([n for n, value in enumerate(c) if value])
         sizes = np.array([float(abs(c[n]).log10()) for n in self.places])
+        # Terms of one sign put a singular point on the way, which a transform would hide.
+        self.is_blocked = len(self.places) > 3 and len({c[n] > 0 for n in self.places[1:]}) == 1
         self.growth = growth_of(self.places, sizes)
         later = slice(min(len(sizes) // 2, len(sizes) - 2), None)
         self.radius = (
@@ -120,7 +122,7 @@ class Readings:
     def _transforms(self) -> Iterator[tuple[str, "Readings", int, int]]:
         """Each with its Borel order and shift. Order -1 makes an entire function singular."""
         orders = range(1, min(round(self.growth), _MAX_GROWTH) + 1) if self.growth > -0.3 else [-1]
-        for order in orders:
+        for order in () if self.is_blocked else orders:
             for shift in _SHIFTS:
                 sizes = [
                     Decimal(math.perm(shift + abs(order) * n, abs(order) * n))
@@ -140,7 +142,8 @@ class Readings:
     def _own_exponents(self, is_derived: bool) -> Iterator[Reading]:
         yield from self._by_families(None, is_derived)
         slope = log_slope(self.c, self.field)
-        if first := next((n for n, value in enumerate(slope) if value), 0):
+        first = next((n for n, value in enumerate(slope) if value), 0)
+        if first and not self.is_blocked:
             inner = Readings([value / slope[first] for value in slope[first:]], self.field)
             for reading in inner._by_families(S(-first), True):
                 yield reading.of("slope", float(slope[first]))

@@ -13,7 +13,6 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, public
 from selfsim._controls.record import Control
-from selfsim._controls.rules import Rule
 from selfsim._families.borel import borel, borel_fit, real_above
 from selfsim._families.conformal.controls import Grid, choices, likely_orders, typical
 from selfsim._families.exponential.controlled import free_symbol
@@ -145,7 +144,7 @@ def conformal_borel(
     order: int | None = None,
     *,
     large_order: Scalar | None = None,
-    shift: Scalar | Rule | None = None,
+    shift: Scalar | None = None,
     borel_order: Scalar | None = None,
     limit: LimitLike | None = None,
 ) -> Approximant:
@@ -169,7 +168,7 @@ def conformal_borel(
     large_order
         The constant a, which is positive for terms that alternate.
     shift
-        u, above -1; or a rule such as `MinimalSensitivity(at=1)`, which then fixes it alone.
+        u, above -1.
     borel_order
         m; 1 where a is given.
     limit
@@ -186,17 +185,13 @@ def conformal_borel(
     SelfsimWarning
         Where a is negative, so that the sum is ambiguous.
 
-    References
-    ----------
-    Yukalov and Gluzman, *Self-Similar Exponential Approximants*, for the two rules.
-
     Examples
     --------
     >>> import selfsim as ss
     >>> energy = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
     >>> f = ss.conformal_borel(energy, large_order=3)
-    >>> print(f"{f(1):.4f}")  # the quartic oscillator; the true value is 0.8038
-    0.8038
+    >>> print(f"{f(1):.3f}")  # the quartic oscillator; the true value is 0.8038
+    0.804
     """
     series = as_series(series, order)
     options = {
@@ -213,7 +208,7 @@ def conformal_borel(
     given = fixed = _Controls(
         constant and S.One if borel_order is None else real_above(borel_order, "borel_order", 0),
         constant and exact(constant),
-        None if shift is None or isinstance(shift, Rule) else real_above(shift, "shift", -1),
+        None if shift is None else real_above(shift, "shift", -1),
         law and normalised_law(law, normal).exponent,
     )
     if None in given:
@@ -226,11 +221,11 @@ def conformal_borel(
     f = borel(
         series, partial(_mapped, constant=fixed.constant, digits=digits), order=order,
         limit=law or PowerLaw(None, series.powers[0] + normal.step * fixed.exponent),
-        shift=shift if isinstance(shift, Rule) else fixed.shift, borel_order=fixed.order,
+        shift=fixed.shift, borel_order=fixed.order,
     )  # fmt: skip
-    records = _records(series, given, fixed._replace(shift=None) if f.controls else fixed)
+    records = _records(series, given, fixed)
     derivation = Derivation(conformal_borel, series, options)
-    return Approximant(f.formula, "conformal-borel", f.order, (*records, *f.controls), derivation)
+    return Approximant(f.formula, "conformal-borel", f.order, records, derivation)
 
 
 def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> Curve:

@@ -88,20 +88,24 @@ class _Search:
         self.c, self.field, self.known = c, field, known
         self.extra = 2 * bool(known)  # conditions
 
-    def _leaves_a_term_open(self, equation: DifferentialEquation) -> bool:
+    def _last_open_term(self, equation: DifferentialEquation) -> int:
+        """Of those that the equation leaves to the series."""
         first = equation.rows[0]
-        later = (round(z.real) for z in roots(first) if len(self.c) - 0.5 < z.real < 1e6)
-        return any(self.field.total(v * n**j for j, v in enumerate(first)) == 0 for n in later)
+        whole = (round(z.real) for z in roots(first) if 0.5 < z.real < 1e6)
+        return max(
+            (n for n in whole if not self.field.total(v * n**j for j, v in enumerate(first))),
+            default=0,
+        )
 
     def among(self, places: Sequence[Place]) -> _Found | None:
         if not (relation := first_relation(columns(self.c, places, self.known), self.field)):
             return None
         places = tuple(places[: len(relation.weights)])
         equation = equation_of(places, relation.weights, self.c)
-        if not equation or self._leaves_a_term_open(equation):
+        if not equation or (last := self._last_open_term(equation)) >= len(self.c):
             return None
         # The first term is no condition on derivatives alone.
-        size = max(len(places) - 1 - self.extra + ((0, 0) not in places), 1)
+        size = max(len(places) - 1 - self.extra + ((0, 0) not in places), last + 1)
         return _Found(Shape(places, tuple(relation.rows), size), equation)
 
     def of_form(self, derivatives: int, has_source: bool, most: int) -> _Found | None:

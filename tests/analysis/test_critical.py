@@ -1,0 +1,114 @@
+"""A law at a finite point, in the families and in resum."""
+
+from functools import cache
+
+import pytest
+import sympy
+from sympy import Rational as R
+
+import selfsim as ss
+from selfsim._cli import main
+
+x = sympy.Symbol("x")
+DIVERGENT = 3 * (1 - 2 * x) ** R(-5, 4) * sympy.cosh(x) + sympy.tan(x / 3)
+CUSP = sympy.tan(x) - sympy.sqrt(1 - 2 * x) * sympy.exp(x) + 3
+LAW = "(1 - 2 x)^(-5/4)"
+
+
+@cache
+def series(function, terms=12):
+    return ss.Series.from_function(function, terms)
+
+
+@pytest.mark.parametrize("family", [ss.pade, ss.factor, ss.iterated_root, ss.differential])
+def test_a_family_keeps_the_terms_and_has_the_power(family):
+    f = family(terms := series(DIVERGENT, 4), limit=LAW)
+    assert list(map(float, f.series(4).coefficients)) == pytest.approx(
+        list(map(float, terms.coefficients))
+    )
+    near, nearer = (f.evalf(R(1, 2) - R(1, 10**n)) for n in (8, 12))
+    assert nearer / near == pytest.approx(1e5, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("family", [ss.pade, ss.factor, ss.iterated_root])
+@pytest.mark.parametrize(
+    ("powers", "point"), [([0, 1, 2], 2), ([1, 3, 5], -2), (["1/2", "-1/2", "-3/2"], 2)]
+)
+def test_an_amplitude_is_reached(family, powers, point):
+    terms = ss.Series([1, "-1/9", "-1/99"], powers)
+    size = 3 if point > 0 else -3
+    f = family(terms, limit=ss.PowerLaw(size, "1/2", at=point))
+    side = -1 if point > 0 and terms.powers[1] > 0 else 1
+    assert f.evalf(point + R(side, 10**20)) * 10**10 == pytest.approx(size, rel=1e-9, abs=0)
+
+
+def test_the_amplitude_of_a_law_as_text_counts_the_slope():
+    f = ss.factor([1, "-1/3"], limit="3*(4 - 2 x)^(1/2)")
+    assert f.evalf(2 - R(1, 2 * 10**20)) * 10**10 == pytest.approx(3, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("function", "law", "point"),
+    [
+        (DIVERGENT, LAW, 0.49999),
+        (CUSP, "(1 - 2 x)^(1/2)", 0.5),
+        (
+            sympy.tan(x) - sympy.log(1 - 2 * x) * sympy.cos(x) + 1,
+            ss.PowerLaw(None, 0, at=0.5),
+            0.4999,
+        ),
+    ],
+)
+def test_resum_close_to_the_point(function, law, point):
+    estimate, truth = ss.resum(series(function), point, law), float(function.subs(x, point))
+    assert abs(estimate.value - truth) <= estimate.error < 0.01 * abs(truth)
+
+
+def test_an_estimated_law_brings_its_errors():
+    terms, truth = series(DIVERGENT, 14), float(DIVERGENT.subs(x, 0.499))
+    law = ss.singularity(terms).law
+    assert float(law.amplitude) == pytest.approx(
+        3 * 2**-1.25 * float(sympy.cosh(0.5)), rel=1e-2, abs=0
+    )
+    estimate = ss.resum(terms, 0.499, law)
+    assert abs(estimate.value - truth) <= estimate.error < 0.02 * truth
+    vague = ss.PowerLaw(None, "-5/4", at=0.5, errors=(0, 0, 1e-5))
+    assert ss.resum(terms, 0.499, vague).error > 0.01 * truth  # 5/4 of the share of the distance
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [("(1 - 2 x)^(5/4)", "exponent of about -1.2"), ("(1 - 3 x)^(-5/4)", "no singularity at")],
+)
+@pytest.mark.parametrize(
+    "call", [ss.pade, ss.differential, lambda s, limit: ss.resum(s, 0.1, limit)]
+)
+def test_a_law_that_the_terms_contradict_warns(call, law, message):
+    with pytest.warns(ss.SelfsimWarning, match=message):
+        call(series(DIVERGENT), limit=law)
+
+
+def test_a_formula_that_must_vanish_warns_of_a_regular_part():
+    with pytest.warns(ss.SelfsimWarning, match="regular part"):
+        ss.pade(series(CUSP), limit="(1 - 2 x)^(1/2)")
+    ss.pade(series(sympy.sqrt(1 - 2 * x) * sympy.cosh(x)), limit="(1 - 2 x)^(1/2)")
+
+
+def test_the_command(capsys):
+    main(["sum", "1, 2, 6, 20, 70", "--at", "0.2475", "--limit", "(1 - 4 x)^(-1/2)"])
+    assert "f(0.2475) = 10" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ss.hypergeometric([1, 2, 6], limit=LAW), "no limit at a finite point"),
+        (lambda: ss.pade([1, 2, 6], limit=ss.PowerLaw(None, 1, at=0)), "must differ"),
+        (lambda: ss.resum("1 + x log(x) + x^2", 0.1, LAW), "with logarithms"),
+        (lambda: ss.resum([1, 2, 6], 0.1, "(b - x)^(-1/2)"), "needs values for b"),
+        (lambda: ss.PowerLaw(1, 1, errors=(0, 0, 1)), "errors needs at="),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ss.InputError, match=message):
+        call()
