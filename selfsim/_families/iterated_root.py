@@ -23,6 +23,7 @@ from selfsim._families.solving import solved
 from selfsim._formula.formula import Formula
 from selfsim._numbers import polynomials
 from selfsim._numbers.contexts import decimals
+from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.fields import Field, Vector, to_sympy
 from selfsim._numbers.polynomials import trimmed
 from selfsim._series.coercion import SeriesLike, as_series
@@ -66,7 +67,7 @@ class _RootFit(ElementaryFit):
                 raise NoSolutionError(f"no solution: {fault}; try another order")
             k = len(levels) + 1
             own = on.power(self._leading(on), Rational(k, max(k - 1, 1)))
-            wanted = amplitude ** (k / exponent)
+            wanted = power_of(amplitude, k / exponent)
             wanted = wanted if isinstance(on, Steps) else on.constant(wanted)
             levels.append(on.constant(wanted - own, digits))
         return on.step(on.power(self._nested(on, S.One, levels, on.t), exponent / len(levels)))

@@ -19,6 +19,7 @@ from selfsim._families.selection import missing_term
 from selfsim._families.solving import solved
 from selfsim._families.transforms import after_first_term, from_fit
 from selfsim._numbers import polynomials
+from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
@@ -131,7 +132,7 @@ def _fit(
     excess, q = _matched_power(len(c) - 1, far)
     if q != 1 and far.amplitude is not None and far.amplitude.is_negative:
         raise NoSolutionError("no solution: the amplitude and the leading term differ in sign")
-    leading = None if far.amplitude is None else field.number(far.amplitude**q)
+    leading = None if far.amplitude is None else field.number(power_of(far.amplitude, q))
     raised = polynomials.power(c, field.number(q), field)
     return _PadeFit(*_two_point_ratio(raised, excess, leading, field), 1 / q)
 
@@ -212,7 +213,7 @@ def pade(
     else:
         far = normalised_law(limit, normal)
         if far.amplitude is not None:
-            amplitudes = [far.amplitude ** _matched_power(normal.order, far)[1]]
+            amplitudes = [power_of(far.amplitude, _matched_power(normal.order, far)[1])]
         fit, steps = solved(normal, _fit, far, *amplitudes)
         steps = replace(steps, digits=steps.digits or far.digits)
     reached = len(fit.top) + len(fit.bottom) - 2 - len(amplitudes)

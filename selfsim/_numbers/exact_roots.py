@@ -8,10 +8,11 @@ import sympy
 from sympy import Expr, Rational
 
 from selfsim._numbers.complexes import Complex
-from selfsim._numbers.decimals import quotient
+from selfsim._numbers.decimals import exact, quotient
 from selfsim._numbers.roots import precise_roots
 
 HELD_DIGITS = 50  # to which a numeric constant of a formula is kept
+_HIGHEST_ROOT = 100
 _MAX_FACTORED_DEGREE = 12  # sympy factors higher degrees too slowly
 
 
@@ -50,3 +51,10 @@ def roots_of(polynomial: Sequence[Expr], exactly: bool) -> list[Expr]:
         else:
             found += roots_of(c, exactly=False) * count
     return found
+
+
+def power_of(base: Expr, exponent: Expr) -> Expr:
+    """base**exponent. sympy can take hours to simplify a high root of a fraction."""
+    if not (base.is_number and exponent.is_Rational and exponent.q > _HIGHEST_ROOT):
+        return base**exponent
+    return exact(sympy.expand(base.evalf(2 * HELD_DIGITS) ** exponent).evalf(2 * HELD_DIGITS))

@@ -12,6 +12,7 @@ from sympy import Expr
 
 from selfsim._base import InputError, collected_doubts, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
+from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, is_sequence, to_expr
 from selfsim._series.expansion import Truncation
@@ -101,7 +102,7 @@ def _from_formula(formula: Expr, series: Series) -> PowerLaw:
         return PowerLaw(amplitude, exponent)
     if base.is_Add and not base.diff(x).has(x) and not exponent.has(x):
         point = -base.xreplace({x: sympy.S.Zero}) / base.diff(x)
-        size = amplitude * abs(base.diff(x)) ** exponent
+        size = amplitude * power_of(abs(base.diff(x)), exponent)
         return PowerLaw(None if amplitude == 1 else size, exponent, at=point)
     raise InputError(f"the limit {excerpt(formula)} is not of the form K*{x}^p or (x0 - {x})^p")
 

@@ -112,3 +112,15 @@ def test_the_command(capsys):
 def test_refusals(call, message):
     with pytest.raises(ss.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("family", [ss.pade, ss.factor, ss.iterated_root])
+@pytest.mark.parametrize("at", [None, 0.987654321012])
+def test_long_decimals_in_a_law_are_not_simplified_as_exact_roots(family, at):
+    law = ss.PowerLaw(0.987123456789, "0.333333333337", at=at)
+    f = family([1, -0.3 if at else 0.3, -0.1], limit=law)
+    distance = R(10) ** (-30 if at else 30)
+    value = f.evalf(R("0.987654321012") - distance if at else distance)
+    assert value / float(distance) ** 0.333333333337 == pytest.approx(
+        0.987123456789, rel=1e-9, abs=0
+    )

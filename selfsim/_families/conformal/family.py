@@ -25,6 +25,7 @@ from selfsim._formula.formula import Builder
 from selfsim._numbers.complexes import as_double, modulus
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, decimal_digits, exact
+from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.fields import DecimalField, Field, Vector, to_sympy
 from selfsim._numbers.polynomials import trimmed, value_at
 from selfsim._series.arguments import Scalar, to_expr
@@ -81,7 +82,7 @@ def _mapped(series: Series, limit: PowerLaw, *, constant: Expr, digits: int | No
     """The transform."""
     normal = normalise(series, len(series) - 1, 8 * MAX_ORDER)
     far = normalised_law(limit, normal)
-    extra = [] if far.amplitude is None else [far.amplitude * (4 / constant) ** far.exponent]
+    extra = [] if far.amplitude is None else [far.amplitude * power_of(4 / constant, far.exponent)]
     fit, steps = solved(normal, partial(_map_fit, constant), far, constant, *extra)
     formula = replace(steps, digits=steps.digits or digits).formula(fit)
     points = tuple(fit.singular_points()) if constant.is_number else None

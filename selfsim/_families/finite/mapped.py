@@ -22,6 +22,7 @@ from selfsim._families.rational import RationalApproximant
 from selfsim._formula.formula import Builder, in_decimals
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array, decimal_digits, exact
+from selfsim._numbers.exact_roots import power_of
 from selfsim._series.coercion import as_series
 from selfsim._series.expansion import Truncation
 from selfsim._series.point import ExpansionPoint
@@ -49,8 +50,8 @@ class Mapped:
         self.series = Series.from_pairs(
             pairs, ExpansionPoint(self.v, self.v), Truncation(S(len(pairs)), False)
         )
-        leading = exact(whole.coefficients[0]) * point.base ** whole.powers[0]
-        unit = abs(point.base / normal.step) ** law.exponent
+        leading = exact(whole.coefficients[0]) * power_of(point.base, whole.powers[0])
+        unit = power_of(abs(point.base / normal.step), law.exponent)
         amplitude = law.exact_amplitude and exact(law.exact_amplitude) * unit / leading
         self.law = PowerLaw(amplitude, -law.exponent)
 

@@ -190,7 +190,7 @@ def takes_logarithms(family: Function) -> Function:
         options = dict(list(signature.bind(*arguments, **named).arguments.items())[1:])
         f = _summed(family, series, options)
         kept = {name: value for name, value in options.items() if name not in ("order", "degrees")}
-        derivation = Derivation(family.__globals__[family.__name__], series, kept)
+        derivation = Derivation(inspect.unwrap(family).__globals__[family.__name__], series, kept)
         if signature.return_annotation is RationalApproximant:  # whose poles() then says why not
             return RationalApproximant(f.formula, f.method, f.order, (), derivation, _first=S.Zero)
         return replace(f, derivation=derivation)
