@@ -7,7 +7,8 @@ from tests.oracles import OSCILLATOR
 
 
 def test_the_far_end():
-    found = ss.far_end(OSCILLATOR)
+    with pytest.warns(ss.SelfsimWarning, match="moves with the exponent"):
+        found = ss.far_end(OSCILLATOR)
     assert abs(found.exponent - 1 / 3) <= found.exponent_error < 0.2
     assert abs(found.amplitude - 0.667986) <= found.amplitude_error
     known = ss.far_end(OSCILLATOR, "1/3")

@@ -17,7 +17,7 @@ from tests.calibration.fitting import minimum, named, quantile, write_constants
 from tests.calibration.generate import KINDS, problem
 
 SERIES, SHARPNESS = 14, 6
-COVERED = 0.93  # real functions near their law less tamely than these do
+COVERED = 0.9
 FLOOR = 1e-4  # an error below which no reading is the better
 
 

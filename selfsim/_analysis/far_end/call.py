@@ -79,8 +79,8 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
 
     With a known `exponent` only the amplitude is estimated, and far better. Factor, root, Pade,
     hypergeometric and conformal Borel approximants are compared, of the series and of its
-    transforms. They converge slowly, so expect one or two digits. A function with logarithms or exponentials at
-    the far end has no such law, which shows only as a large error and a warning.
+    transforms. They converge slowly, so expect one or two digits. A function with logarithms or
+    exponentials at the far end has no such law, which shows only as a large error and a warning.
 
     Parameters
     ----------
@@ -104,7 +104,7 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
     >>> import selfsim as ss
     >>> energy = ["1/2", "3/4", "-21/8", "333/16", "-30885/128", "916731/256", "-65518401/1024"]
     >>> ss.far_end(energy, "1/3")  # the quartic oscillator, whose amplitude is 0.668
-    exponent 0.3333333 +- 0, amplitude 0.689 +- 0.047
+    exponent 0.3333333 +- 0, amplitude 0.67 +- 0.12
     """
     series = as_series(series)
     law = numeric_limit(series, None if exponent is None else PowerLaw(None, exponent))
@@ -141,5 +141,8 @@ def far_end(series: SeriesLike, exponent: Scalar | None = None) -> FarEndEstimat
         float(abs(a0) * spread),
     )
     if not (spread <= UNRELIABLE * abs(amplitude) and error <= UNRELIABLE):
-        note_doubt(f"the far end is unreliable, as the methods disagree badly: {found}")
+        cause = "the far end is unreliable, as the methods disagree badly"
+        if law is None and error <= UNRELIABLE:
+            cause = "the amplitude is unreliable, as it moves with the exponent; give that if known"
+        note_doubt(f"{cause}: {found}")
     return found

@@ -75,8 +75,9 @@ class Pool:
         distances, sharp = self.distances(self.value), self.weights**_SHARPER
         features = {
             "constant": 1.0,
-            "distance": np.log10(sharp @ distances.clip(max=1) / sharp.sum()),
-            "distance and change": self.weights @ np.log10(distances + self.changes),
+            "mean distance": np.log10(sharp @ distances.clip(max=1) / sharp.sum()),
+            "typical distance": self.weights @ np.log10(distances + self.changes),
+            "factorial growth": any("Borel 3" in reading.kinds for reading in self.readings),
             "1/terms": 1 / self.terms,
             "few readings": 1 / len(self.readings),
         }
