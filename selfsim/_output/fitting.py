@@ -36,6 +36,8 @@ def pieces(value: Expr, printer: PaperPrinter, room: float) -> list[str]:
         return [text]
     if value.is_Number:
         return digit_groups(text, room)
+    if value.is_Equality:  # a line may end before its initial condition
+        return text.replace(r",\ ", ",\n").split("\n")
     parts = _parts(value, printer)
     if value.is_Add:
         return signed([printer.doprint(part) for part in parts])

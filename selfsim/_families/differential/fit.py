@@ -16,6 +16,7 @@ from selfsim._numbers.fields import Field, Vector, to_sympy
 from selfsim._special.solution import Solution
 
 _NEARLY = 10**6  # a cancellation that would magnify the rounding of the input too much
+_SHORT = 10**9
 _NONE = "no solution: these terms fix no equation of this form; try another order, or ss.pade"
 
 
@@ -36,14 +37,15 @@ class DifferentialFit(ContinuedFit):
         return self.fixed_by
 
     def solution(self, digits: int | None) -> Solution:
-        """In whole numbers if it is exact, and else with a last Q that starts with 1."""
+        """In whole numbers if those are short, and else with a last Q that starts with 1."""
         found = replace(
             self, weights=fractions(self.weights), start=fractions(self.start)
         ).equation()
         unit = next(value for value in found.q[-1] if value != 0)
         if not digits:
             values = (v / unit for part in (*found.q, found.source) for v in part)
-            unit /= math.lcm(*(part.denominator for v in values for part in (v.real, v.imag)))
+            common = math.lcm(*(part.denominator for v in values for part in (v.real, v.imag)))
+            unit /= common if common < _SHORT else 1
         *q, source = (tuple(to_sympy(v / unit) for v in part) for part in (*found.q, found.source))
         start = tuple(map(to_sympy, found.start))
         return Solution("F", tuple(q), source, start, digits)
