@@ -37,7 +37,11 @@ class Answer(NamedTuple):
 
     @property
     def total_errors(self) -> Array:
-        return self.errors + self.rounding + np.spacing(abs(self.values)) * self.comparison.head
+        return (
+            self.errors
+            + self.rounding
+            + np.spacing(abs(self.values)) * max(self.comparison.head, 1)
+        )
 
     @property
     def conjecture(self) -> Run | None:
@@ -56,6 +60,7 @@ class Answer(NamedTuple):
             return "is what this divergent series leaves open; no further term would shrink it"
         if run.spare and pattern:
             odds = "simple ones often" if pattern.intricacy < _SIMPLE else "intricate ones seldom"
+            odds = "such equations for counts often" if pattern.is_broad else odds
             return f"allows for the pattern to break, as {odds} do; more terms would shrink it"
         causes = {
             "so few terms cannot test them": shape.terms < 4,

@@ -38,6 +38,7 @@ def _usual_methods(survey: Survey) -> Iterator[Method]:
         few = method.most_terms is None or terms <= method.most_terms or not survey.quick
         # From eight terms on the growth is plain, and a method for more of it is slow and wild.
         suits = terms < 8 or (method.growth or 0) < max(growth, 0) + 0.75
+        few &= terms >= method.fewest_terms
         if method.in_resum and few and suits and (has_limit or not method.uses_limit):
             yield method
 
@@ -102,10 +103,14 @@ class Comparison(Contest):
         )
 
     def conjecture(self) -> Run | None:
-        """The exact fit with the most terms to spare, and of those the one with most values."""
+        """The exact fit with the most terms to spare, and of those the one with most values.
+
+        A narrow family comes first, since it is the stronger evidence.
+        """
         exact = [run for run in self.runs if run.spare and not run.flaw]
         exact.sort(key=lambda run: (-run.spare, np.isnan(run.values[0]).sum(), run.blocked.sum()))
-        return exact[0] if exact else None
+        narrow = [run for run in exact if run.spare > 1 and not run.method.is_broad]
+        return next(iter(narrow or exact), None)
 
     def pattern(self, run: Run, evidence: Evidence) -> Pattern:
         survey, quick = self.survey, self.survey.quick
@@ -122,6 +127,7 @@ class Comparison(Contest):
             intricacy([quick.c[n] for n in even], quick.field.noise),
             run.ambiguity + np.zeros(survey.x.size),
             implied,
+            run.method.is_broad,
         )
 
     def best(self) -> Best:

@@ -249,13 +249,15 @@ class Pattern(NamedTuple):
     intricacy: float
     ambiguity: Array  # of a Borel sum with a singular point on its path
     implied: bool  # the last term follows from the others, as where log f is odd or even
+    is_broad: bool  # only a broad family has it, so its intricacy says little
 
     def _is_ordinary(self, unaided: Array) -> Array:
         """One spare term may be chance, or follow from a symmetry such as f(x) f(-x) = 1.
 
         Such a fit, however intricate, is judged by `unaided`, the error by the other methods.
+        So is any fit that only a broad family has.
         """
-        return (self.spare == 1) & np.isfinite(unaided)
+        return ((self.spare == 1) | self.is_broad) & np.isfinite(unaided)
 
     def at_stake(self, unaided: Array) -> Array:
         return np.where(self._is_ordinary(unaided), unaided, self.tail)
@@ -264,9 +266,12 @@ class Pattern(NamedTuple):
         ordinary = self._is_ordinary(unaided)
         return {
             "one spare term": ordinary,
-            "one spare term that log f lacks": ordinary * self.implied,
+            "one spare term that log f lacks": ordinary * self.implied * (self.spare == 1),
+            "a broad family": ordinary * self.is_broad,
             "more spare terms": ~ordinary,
-            "intricacy": np.full(len(self.tail), (self.spare > 1) * self.intricacy),
+            "intricacy": np.full(
+                len(self.tail), (self.spare > 1) * self.intricacy * (1 - self.is_broad)
+            ),
         }
 
     def errors(self, unaided: Array, constants: Constants) -> Array:

@@ -27,7 +27,7 @@ from selfsim._formula.formula import Builder, exp
 from selfsim._numbers import polynomials
 from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import Array, exact
-from selfsim._numbers.exact_roots import HELD_DIGITS, roots_of
+from selfsim._numbers.exact_roots import HELD_DIGITS, power_of, roots_of
 from selfsim._numbers.fields import Field, Number, SymbolicField, TooLarge, Vector
 from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import Ratio, slope_of, value_at
@@ -237,7 +237,9 @@ class _FactorFit(Fit):
         ]
 
     def _last_factor(self, factors: Sequence[Factor], steps: Steps) -> Expr:
-        own = sympy.Mul(*(scale**n for scale, n in factors)).evalf(HELD_DIGITS, chop=1e-40)
+        own = sympy.Mul(*(power_of(scale, n) for scale, n in factors)).evalf(
+            HELD_DIGITS, chop=1e-40
+        )
         correction = (self.amplitude / (sympy.re(own) if self.is_real else own)).evalf(HELD_DIGITS)
         if correction.is_number and abs(correction - 1) < 1e-40:
             return S.One
@@ -302,7 +304,8 @@ def factor(
     order
         How many nonzero terms are used after the first; by default all.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)".
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite
+        point, such as "(1 - x)^(-1/4)".
     exponential
         Whether an odd order uses its last term, for a factor :math:`e^{bt}`.
 

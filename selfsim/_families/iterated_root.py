@@ -199,7 +199,8 @@ def iterated_root(series: SeriesLike, limit: LimitLike, order: int | None = None
     series
         A `Series`, or its text, coefficients, sympy sum or path; or a function, with `order`.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)". Its amplitude may be
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite
+        point, such as "(1 - x)^(-1/4)". Its amplitude may be
         None. Or the series at that end.
     order
         How many nonzero terms are used after the first; by default all.

@@ -185,7 +185,8 @@ def pade(
         (L, M): in x for an ordinary power series, and otherwise in t. By default they are equal,
         or M is one more.
     limit
-        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite point, such as "(1 - x)^(-1/4)".
+        The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". Or a law at a finite
+        point, such as "(1 - x)^(-1/4)".
 
     Returns
     -------

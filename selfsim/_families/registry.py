@@ -24,9 +24,11 @@ class Method:
     matches_terms: bool = True  # its expansion is right through its order
     is_derived: bool = False  # the function of its family does not give it
     in_resum: bool = True
+    fewest_terms: int = 0  # with fewer, it only repeats others in resum
     most_terms: int | None = None  # with more, it earns its place in resum only on no grid
     in_far_end: bool = False
     growth: int | None = None  # m, if it is made for coefficients that grow as (n!)**m
+    is_broad: bool = False  # it also fits intricate counts exactly that later leave their pattern
     stems_from: "Method | None" = None  # the method that a user names to get this one
     length: float = 1.0  # of its printed formula, relative to Pade's from the same terms
 

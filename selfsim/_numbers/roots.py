@@ -45,7 +45,7 @@ def _of_real(polynomial: flint.fmpq_poly, digits: int) -> list[Any]:
     with sympy_turn():  # flint has one precision for the whole process
         before, flint.ctx.dps = flint.ctx.prec, digits + 5
         try:
-            found = polynomial.complex_roots()
+            found: Any = polynomial.complex_roots()
         finally:
             flint.ctx.prec = before
     context = own_context()
@@ -80,9 +80,9 @@ def precise_roots(polynomial: Vector, digits: int) -> list[Any]:
         for part in ("real", "imag")
     )
     with context.workdps(digits + 20 + len(polynomial)):
-        found = _of_complex(real, imag, digits) if imag != 0 else _of_real(real, digits)
+        found = _of_complex(real, imag, digits) if len(imag) else _of_real(real, digits)
         # The rounding of the coefficients can split a double root into a complex pair.
-        tolerance = context.mpf(10) ** (-digits if imag != 0 else -digits / 2)
+        tolerance = context.mpf(10) ** (-digits if len(imag) else -digits / 2)
         found = [z.real if abs(z.imag) <= tolerance * abs(z) else z for z in found]
         return sorted((z * context.mpf(10) ** decades for z in found), key=abs, reverse=True)
 

@@ -158,7 +158,8 @@ class Ray:
         if not exponent > _WHOLE or (nearer := self._inside(edge * (1 - close), slopes)) is None:
             return None
         share = Decimal.from_float(0.5**exponent)
-        return (nearer - share * self._inside(edge * (1 - 2 * close), slopes)) / (1 - share)
+        before: Number = self._inside(edge * (1 - 2 * close), slopes)
+        return (nearer - share * before) / (1 - share)
 
     def value_aside(self, t: Complex, slopes: int) -> Number | None:
         """Out along the ray, round the origin the shorter way, and straight on."""

@@ -27,7 +27,7 @@ _FARTHEST = 1e120
 _BESIDE = 1e-6  # closer to a singular point than this, doubles cannot place t within a segment
 
 
-def _summed(segments: Sequence[Segment], t: Array, kind: type) -> Array:
+def _summed(segments: Sequence[Segment], t: Array, kind: Any) -> Array:
     """Each point by the segment that holds it."""
     starts, widths = np.array([(float(s.start), float(s.width)) for s in segments]).T
     piece = np.searchsorted(np.minimum(starts, starts + widths), t, side="right") - 1

@@ -81,9 +81,11 @@ class Starting(sympy.Function):
 def derivative_weights(q: Sequence[Sequence[Expr]], shift: Expr, step: Expr) -> list[list[Expr]]:
     """[j][k] weighs t**k x**j (d/dx)**j, where theta is (x d/dx - shift)/step."""
     order, rows = len(q) - 1, DifferentialEquation(list(map(list, q)), [], []).rows
-    sides = (
-        in_derivatives(lambda n, row=row: value_at(row, (n - shift) / step), order) for row in rows
-    )
+
+    def polynomial(row: list[Expr], n: int) -> Expr:
+        return value_at(row, (n - shift) / step)
+
+    sides = (in_derivatives(partial(polynomial, row), order) for row in rows)
     return list(map(list, zip(*sides, strict=True)))
 
 

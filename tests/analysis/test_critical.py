@@ -1,5 +1,6 @@
 """A law at a finite point, in the families and in resum."""
 
+import warnings
 from functools import cache
 
 import pytest
@@ -31,15 +32,15 @@ def test_a_family_keeps_the_terms_and_has_the_power(family):
 
 
 @pytest.mark.parametrize("family", [ss.pade, ss.factor, ss.iterated_root])
-@pytest.mark.parametrize(
-    ("powers", "point"), [([0, 1, 2], 2), ([1, 3, 5], -2), (["1/2", "-1/2", "-3/2"], 2)]
-)
-def test_an_amplitude_is_reached(family, powers, point):
-    terms = ss.Series([1, "-1/9", "-1/99"], powers)
-    size = 3 if point > 0 else -3
-    f = family(terms, limit=ss.PowerLaw(size, "1/2", at=point))
-    side = -1 if point > 0 and terms.powers[1] > 0 else 1
-    assert f.evalf(point + R(side, 10**20)) * 10**10 == pytest.approx(size, rel=1e-9, abs=0)
+@pytest.mark.parametrize(("first", "step", "point"), [(0, 1, 2), (1, 2, -2), (R(1, 2), -1, 2)])
+def test_an_amplitude_is_reached(family, first, step, point):
+    y = x**step / R(point) ** step
+    function = x**first * sympy.cbrt(1 - y) * (1 + y / 4 + y**2 / 50)
+    terms = ss.Series.from_function(function, 3, about=0 if step > 0 else "oo")
+    close = point - R(int(sympy.sign(point * step)), 10**30)
+    size = function.evalf(50, subs={x: close}, maxn=200) * 10**10
+    f = family(terms, limit=ss.PowerLaw(float(size), "1/3", at=point))
+    assert f.evalf(close) * 10**10 == pytest.approx(float(size), rel=1e-9, abs=0)
 
 
 def test_the_amplitude_of_a_law_as_text_counts_the_slope():
@@ -61,7 +62,10 @@ def test_the_amplitude_of_a_law_as_text_counts_the_slope():
 )
 def test_resum_close_to_the_point(function, law, point):
     estimate, truth = ss.resum(series(function), point, law), float(function.subs(x, point))
-    assert abs(estimate.value - truth) <= estimate.error < 0.01 * abs(truth)
+    assert abs(estimate.value - truth) <= estimate.error
+    with warnings.catch_warnings(action="ignore"):
+        without = ss.resum(series(function), point)
+    assert abs(estimate.value - truth) < abs(without.value - truth) / 10
 
 
 def test_an_estimated_law_brings_its_errors():

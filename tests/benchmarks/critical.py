@@ -42,7 +42,8 @@ def main(folder):
             digits = np.nan_to_num(-np.log10(actual + 1e-12)).clip(0).mean(axis=1)
             ratio = ((stated + 1e-12) / (actual + 1e-12))[~np.isnan(actual)]
             print(
-                f"{terms:5}  {limit:12}{''.join(f'{d:8.2f}' for d in digits)}{np.mean(ratio >= 1):10.0%}"
+                f"{terms:5}  {limit:12}{''.join(f'{d:8.2f}' for d in digits)}"
+                f"{np.mean(ratio >= 1):10.0%}"
                 f"{np.mean(ratio < 0.1):7.0%}{np.median(ratio):7.1f}{np.isnan(actual).mean():7.0%}"
                 f"{np.median(seconds):8.2f}"
             )

@@ -84,7 +84,7 @@ def quantile(features, rows, actual, resolution, share):
 
 
 def _pattern(tasks):
-    return Pattern(tasks.tail, tasks.spare, tasks.intricacy, tasks.ambiguity, tasks.implied)
+    return Pattern(*(tasks.columns[name] for name in Pattern._fields))
 
 
 def fitted(tasks, rows):

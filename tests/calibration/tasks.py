@@ -54,7 +54,9 @@ def measured(found, terms, with_limit):
         columns[name] = np.full((x.size, len(METHODS), *table.shape[2:]), blank)
         columns[name][:, places] = table
     shift = comparison.offset + evidence.constant
-    pattern = comparison.pattern(exact, evidence) if exact else Pattern(np.nan, 0, 0.0, 0.0, False)
+    pattern = (
+        comparison.pattern(exact, evidence) if exact else Pattern(np.nan, 0, 0.0, 0.0, False, False)
+    )
     columns |= evidence.shape._asdict()
     rows = {
         "constant": evidence.constant,

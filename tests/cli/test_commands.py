@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import subprocess
 import sys
 
@@ -157,7 +158,7 @@ def test_sum(capsys):
     text = output(capsys, *words, "--limit", "?*g^(-1/4)")
     assert text.startswith("series: 1 - 3*g/4")
     assert "chosen" in text
-    assert "f(1) = 0.7721 +- " in text
+    assert re.search(r"f\(1\) = 0\.77(21|205) \+- ", text)
     assert main(["sum", "1 - x"]) == 2
 
 

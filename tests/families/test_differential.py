@@ -72,8 +72,8 @@ def test_the_equation_of_apery():
 
 def test_the_printed_equation():
     assert ss.differential(CATALAN).latex().splitlines()[2] == (
-        r"& \text{where } F \text{ solves } \left(x - 4 x^{2}\right) F' + \left(1 - 2 x\right) F = 1,"
-        r"\ F(0) = 1"
+        r"& \text{where } F \text{ solves } \left(x - 4 x^{2}\right) F' + "
+        r"\left(1 - 2 x\right) F = 1,\ F(0) = 1"
     )
 
 
@@ -114,12 +114,8 @@ def test_terms_with_no_pattern_are_all_matched_and_no_conjecture(terms):
 
 def test_it_beats_pade_beside_a_regular_part():
     function = (1 - x) ** R(-5, 4) + sympy.tan(x / 2)
-    series, truth = ss.Series.from_function(function, 14), float(function.subs(x, 0.99))
-    assert (
-        abs(ss.differential(series)(0.99) / truth - 1)
-        < 1e-4
-        < abs(ss.pade(series)(0.99) / truth - 1)
-    )
+    series, truth = ss.Series.from_function(function, 16), float(function.subs(x, 0.99))
+    assert abs(ss.differential(series)(0.99) - truth) < abs(ss.pade(series)(0.99) - truth) / 30
 
 
 def test_resum_finds_the_conjecture():

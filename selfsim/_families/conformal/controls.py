@@ -73,7 +73,7 @@ def _re_expansion(count: int, exponents: tuple[float, ...]) -> Array:
 
 
 def _sums(c: Array, order: float, constant: complex, grid: Grid, reach: float) -> Array:
-    """[shift, exponent, orders down]: the sums where a t is `reach`; at infinity, the amplitudes."""
+    """[shift, exponent, orders down]: the sums where a t is `reach`, or else the amplitudes."""
     n, u, exponents = np.arange(len(c)), np.array(grid.shifts)[:, None], np.array(grid.exponents)
     transform = c * (4 / constant) ** n * np.exp(_log_gamma(1 + u) - _log_gamma(1 + u + order * n))
     b = (transform @ _re_expansion(len(c), grid.exponents)).swapaxes(0, 1)
@@ -102,7 +102,7 @@ def _costs(sums: Array, axes: Sequence[int]) -> Array:
 
 
 def choices(c: Array, grid: Grid, at_far_end: bool = False) -> Iterator[Choice]:
-    """The best few for each order and constant. They are judged where the terms grow, or far out."""
+    """The best few for each order and constant, judged where the terms grow or far out."""
     n = len(c) - 1
     for order in grid.orders:
         ratio = ratio_at(c, n, order)
@@ -127,7 +127,7 @@ def choices(c: Array, grid: Grid, at_far_end: bool = False) -> Iterator[Choice]:
 
 
 def typical(found: list[Choice]) -> Choice | None:
-    """The very least can be an accident, so of the best few the one with the middle sum is taken."""
+    """The very least can be an accident, so the middle sum of the best few is taken."""
     best = sorted(found, key=lambda choice: choice.cost)[:_FEW]
     if not best or best[0].cost <= _EXACT:
         return best[0] if best else None

@@ -231,11 +231,20 @@ def conformal_borel(
 
 def _fit(c: Vector, field: Field, far: NormalisedLaw | None) -> Curve:
     c = trimmed(c)
-    order, constant, shift, exponent = _fixed(c, _Controls(exponent=far and far.exponent))
+    fixed: Any = _fixed(c, _Controls(exponent=far and far.exponent))
+    order, constant, shift, exponent = fixed
     law = far or NormalisedLaw(None, exponent, None)
     return borel_fit(partial(_map_fit, constant), int(order), c, field, law, int(shift))
 
 
-_METHOD = Method("conformal-borel", conformal_borel, _fit, reads_zeros=False, growth=1, length=2.0)
+_METHOD = Method(
+    "conformal-borel",
+    conformal_borel,
+    _fit,
+    reads_zeros=False,
+    fewest_terms=8,
+    growth=1,
+    length=2.0,
+)
 _FLAGS = {"large_order": {"metavar": "A", "help": "the terms grow as (-A)^n n!"}}
 register(Family("conformal-borel", conformal_borel, [_METHOD, _METHOD.with_limit()], 75, _FLAGS))

@@ -155,7 +155,7 @@ def differential(
     if law is not None and law.at is None:
         raise InputError("ss.differential takes a limit only at a finite point; try ss.factor")
     normal = normalise(series, order, MAX_ORDER)
-    point = law and FinitePoint(law, normal)
+    point = FinitePoint(law, normal) if law else None
     f = approximant(normal, point, derivatives)
     if point and (doubt := point.contradiction()):
         note_doubt(doubt)
@@ -172,7 +172,7 @@ def approximant(
     derivatives: int | None = None,
     rank: int = 0,
 ) -> DifferentialApproximant:
-    at = point and (point.t, point.law.exponent)
+    at = (point.t, point.law.exponent) if point else None
     if any(value.free_symbols for value in (*normal.c, *(at or ()))):
         raise normal.needs_values(*(at or ()))
     if not normal.order:
@@ -201,6 +201,8 @@ def _unless_divergent(c: Vector, field: Field, far: NormalisedLaw | None) -> Dif
     return found
 
 
-METHOD = Method("differential", differential, _unless_divergent, length=2.2)
+METHOD = Method(
+    "differential", differential, _unless_divergent, fewest_terms=8, is_broad=True, length=2.2
+)
 _FLAGS = {"derivatives": {"type": int, "metavar": "M", "help": "the highest in its equation"}}
 register(Family("differential", differential, [METHOD], 63, _FLAGS, takes_finite_limit=True))

@@ -19,6 +19,7 @@ from selfsim._formula.calculus import derivative
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.decimals import decimal_digits, exact, exact_power
+from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.powers import compare_powers, sign_of
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, to_expr
@@ -94,7 +95,7 @@ def _far_weight(terms: Selection, law: PowerLaw, nu: Expr, builder: Builder) -> 
     if True not in outcomes:
         raise NoSolutionError(f"no crossover at order {terms.order}: {_DOMINATES}")
     digits = decimal_digits([law.amplitude, series.coefficients[0]])
-    weight = builder.define(size**-nu, digits=digits)
+    weight = builder.define(power_of(size, -nu), digits=digits)
     if False not in outcomes:
         return weight
     reason = f"at these parameters either {_OTHER_SIGN.split(',')[0]}, or {_DOMINATES}"

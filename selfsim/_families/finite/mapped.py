@@ -97,8 +97,8 @@ def takes_finite_point(family: Function) -> Function:
             note_doubt(doubt)
         elif point.has_regular_part:
             note_doubt(
-                "the terms show a regular part at the point of the limit, but this formula has only "
-                "the power there; try ss.differential or ss.resum"
+                "the terms show a regular part at the point of the limit, but this formula has "
+                "only the power there; try ss.differential or ss.resum"
             )
         derivation = Derivation(
             family.__globals__[family.__name__], series, options | {"limit": law}

@@ -75,7 +75,7 @@ class FinitePoint:
             )
         if abs(exponent - p) > 0.5 + 3 * abs(exponents - exponent).max():
             return (
-                f"the terms give an exponent of about {exponent.real:.2g} at the point of the limit; "
-                "check it, and mind that a divergence has a negative one"
+                f"the terms give an exponent of about {exponent.real:.2g} at the point of the "
+                "limit; check it, and mind that a divergence has a negative one"
             )
         return None
