@@ -20,7 +20,7 @@ from selfsim._analysis.survey import ANOTHER_LIMIT, Run, Survey
 from selfsim._analysis.terms import foreign_head, intricacy, shape_of, terms_at
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._families.registry import Method, all_methods
+from selfsim._families.registry import LONGER_SERIES, Method, all_methods
 from selfsim._families.transforms import Registered, split_head, with_head
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
@@ -37,7 +37,7 @@ def _usual_methods(survey: Survey) -> Iterator[Method]:
     for method in all_methods():
         few = method.most_terms is None or terms <= method.most_terms or not survey.quick
         # From eight terms on the growth is plain, and a method for more of it is slow and wild.
-        suits = terms < 8 or (method.growth or 0) < max(growth, 0) + 0.75
+        suits = terms < LONGER_SERIES or (method.growth or 0) < max(growth, 0) + 0.75
         few &= terms >= method.fewest_terms
         if method.in_resum and few and suits and (has_limit or not method.uses_limit):
             yield method

@@ -16,7 +16,7 @@ import numpy as np
 
 from selfsim._analysis.terms import TermShape
 from selfsim._base import cached
-from selfsim._families.registry import Method
+from selfsim._families.registry import LONGER_SERIES, Method
 from selfsim._numbers.decimals import Array
 
 Features = dict[str, Array]
@@ -97,8 +97,9 @@ class Evidence:
         return np.where(self.usable, changes + _STUCK * apart, 1) + self.floor
 
     def without(self, values: Array) -> "Evidence":
-        """Less the methods that give these values, unless that is all of them."""
-        same = self.distances(values) < 100 * self.floor
+        """Less the methods that give these values or have too few terms, unless that is all."""
+        is_early = self.shape.terms[:, None] < [method.fewest_terms for method in self.methods]
+        same = (self.distances(values) < 100 * self.floor) | is_early
         same &= (self.usable & ~same).any(axis=1, keepdims=True)
         return replace(self, values=np.where(same[:, :, None], math.nan, self.values))
 
@@ -221,6 +222,7 @@ class Consensus:
             "one sign": shape.one_sign,
             "one sign, and the terms shrink": shape.one_sign * -shape.ratio.clip(-0.3, 0),
             "1/terms": 1 / shape.terms,
+            "methods for longer series": shape.terms >= LONGER_SERIES,
         }
 
     def errors_of(self, values: Array) -> Array:

@@ -9,6 +9,8 @@ from selfsim._families.fit import Fitter
 from selfsim._series.power_law import Limit
 from selfsim._series.series import Series
 
+LONGER_SERIES = 8  # terms, from which the growth is plain and richer families pay
+
 
 @dataclass(frozen=True)
 class Method:

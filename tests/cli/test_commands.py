@@ -127,7 +127,7 @@ def test_every_family_is_reached(capsys, method):
         "iterated-root": ["--limit", "?*x^(1/3)"],
         "hypergeometric": ["--growth", "1"],
         "two-point": ["--limit", "0.668 x^(1/3) + 0.1437 x^(-1/3)", "--explicit"],
-        "conformal-borel": ["--large-order", "3", "--shift", "2"],
+        "conformal-borel": ["--large-order", "3", "--shift", "0", "--order", "3"],
         "corrected": ["--by", "(1 + 3 x)^(1/3)"],
     }
     series = ", ".join(map(str, OSCILLATOR[:5]))

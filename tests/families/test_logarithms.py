@@ -23,7 +23,7 @@ OPTIONS = {
     "iterated-root": {"limit": ss.PowerLaw(None, "1/2"), "order": 2},
     "two-point": {"far": "-sqrt(x/8) log(x) + ..."},
     "corrected": {"by": "sqrt(1 + x)"},
-    "conformal-borel": {"shift": 0, "borel_order": 1},
+    "conformal-borel": {"shift": 0, "borel_order": 1, "order": 3},
     "borel": {"inner": ss.pade, "order": 2},
 }
 FIRST_ORDER_ONLY = ("exponential", "root", "crossover")

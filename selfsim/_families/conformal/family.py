@@ -19,7 +19,7 @@ from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.fit import Curve, ElementaryFit, Numbers, Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import QUICK_GUARD, NormalisedLaw, normalise, normalised_law
-from selfsim._families.registry import Family, Method, register
+from selfsim._families.registry import LONGER_SERIES, Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder
 from selfsim._numbers.complexes import as_double, modulus
@@ -242,7 +242,7 @@ _METHOD = Method(
     conformal_borel,
     _fit,
     reads_zeros=False,
-    fewest_terms=8,
+    fewest_terms=LONGER_SERIES,
     growth=1,
     length=2.0,
 )

@@ -13,7 +13,7 @@ from selfsim._families.differential.fit import DifferentialFit, fit
 from selfsim._families.finite.point import FinitePoint
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise
-from selfsim._families.registry import Family, Method, register
+from selfsim._families.registry import LONGER_SERIES, Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._numbers.complexes import to_decimal
 from selfsim._numbers.decimals import as_decimal, log_size
@@ -25,7 +25,7 @@ from selfsim._series.power_law import LimitLike, as_power_law
 from selfsim._special.solution import Solution, derivative_weights
 
 MAX_ORDER, _MOST_DERIVATIVES = 100, 6
-_PLAIN_GROWTH, _DIVERGES = 8, 0.6  # from so many terms on, this power of n! is a factorial
+_DIVERGES = 0.6  # the power of n! from which terms grow as a factorial
 _DIVERGENT = "the terms grow as a factorial, and no equation gives them all"
 
 
@@ -91,7 +91,7 @@ def _diverges(sizes: dict[int, float]) -> bool:
     """By the log10 of each nonzero term."""
     places = np.array(list(sizes))
     return (
-        len(sizes) >= _PLAIN_GROWTH
+        len(sizes) >= LONGER_SERIES
         and growth_of(places, np.array(list(sizes.values()))) > _DIVERGES
     )
 
@@ -202,7 +202,12 @@ def _unless_divergent(c: Vector, field: Field, far: NormalisedLaw | None) -> Dif
 
 
 METHOD = Method(
-    "differential", differential, _unless_divergent, fewest_terms=8, is_broad=True, length=2.2
+    "differential",
+    differential,
+    _unless_divergent,
+    fewest_terms=LONGER_SERIES,
+    is_broad=True,
+    length=2.2,
 )
 _FLAGS = {"derivatives": {"type": int, "metavar": "M", "help": "the highest in its equation"}}
 register(Family("differential", differential, [METHOD], 63, _FLAGS, takes_finite_limit=True))
