@@ -35,7 +35,7 @@ from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._series.uncertainty import perturbations_that_matter
 
-_EQUATIONS = 4
+_EQUATIONS = 4  # of different forms
 Maker = Callable[[FinitePoint], Approximant]
 
 

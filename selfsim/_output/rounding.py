@@ -23,6 +23,7 @@ from selfsim._series.point import ExpansionPoint
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.laplace import PATH, Laplace, PrincipalValue
 from selfsim._special.pieces import Pieces
+from selfsim._special.solution import Applied, Solution
 
 _NOTICEABLE = 0.05  # a relative change, where fewer than two of the digits are lost
 _MOST_DIGITS = 200
@@ -53,6 +54,13 @@ class _Reader:
     def _constants(self, values: Iterable[Expr]) -> tuple[Expr, ...]:
         return tuple(fold(self.builder.finish(self.read(value))) for value in values)
 
+    def _solution(self, name: Symbol, slopes: int) -> Solution:
+        equation, x = self.lines[name], self.builder.about.variable
+        right, _, start = equation.rhs.args
+        parts = self._constants([*equation.lhs.args[1:], right, start])
+        *weights, source, first = (sympy.Poly(part, x).all_coeffs()[::-1] for part in parts)
+        return Solution.in_derivatives(weights, source, first, slopes)
+
     def read(self, expr: Expr) -> Expr:
         define = self.builder.define
         if expr.is_Float:
@@ -65,6 +73,9 @@ class _Reader:
             raise NoSolutionError("an equation is not solved again")
         if isinstance(expr, PrincipalValue | sympy.Integral):
             return define(self._integral(expr))
+        if isinstance(expr, Applied):
+            name, slopes, t = expr.args
+            return define(self._solution(name, int(slopes))(self.read(t)))
         if isinstance(expr, sympy.hyper):
             function = Hypergeometric.of_parameters(*map(self._constants, (expr.ap, expr.bq)))
             return define(function(self.read(expr.argument)))

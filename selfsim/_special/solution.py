@@ -100,6 +100,24 @@ class Solution(Continued):
     digits: int | None
     slopes: int = 0
 
+    @staticmethod
+    def in_derivatives(
+        weights: list[list[Expr]], source: list[Expr], start: list[Expr], slopes: int
+    ) -> "Solution":
+        """From the printed form, in which weights[j] multiplies the derivative of order j."""
+        t, theta = sympy.Dummy(), sympy.Dummy()
+        terms = (
+            (k - j, v * sympy.ff(theta, j)) for j, w in enumerate(weights) for k, v in enumerate(w)
+        )
+        shifts, parts = zip(*(term for term in terms if term[1] != 0), strict=True)
+        left = sum(
+            part * t ** (shift - min(shifts)) for shift, part in zip(shifts, parts, strict=True)
+        )
+        right = sympy.expand(value_at(source, t) / t ** min(shifts))
+        sides = (*sympy.Poly(left, theta).all_coeffs()[::-1], right)
+        *q, own = (tuple(sympy.Poly(side, t).all_coeffs()[::-1]) for side in sides)
+        return Solution("F", tuple(q), own, tuple(start), None, slopes)
+
     @property
     def _slopes(self) -> int:
         return self.slopes

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 
 import mpmath
 import numpy as np
@@ -110,6 +111,25 @@ def test_terms_with_no_pattern_are_all_matched_and_no_conjecture(terms):
     known = [value for value in terms if value]
     assert list(f.series(len(known)).coefficients) == known
     assert not f.spare_terms
+
+
+def test_fast_convergence_is_no_conjecture():
+    tangent = [
+        sympy.bernoulli(2 * n) * (-4) ** n * (1 - 4**n) / math.factorial(2 * n)
+        for n in range(1, 71)
+    ]
+    f = ss.differential(tangent)
+    assert (f(1), f.spare_terms) == (pytest.approx(math.tan(1), rel=1e-14, abs=0), 0)
+
+
+def test_rounding_for_print_is_checked():
+    estimate = ss.resum(
+        ss.Series.from_function(TWO_ROOTS + sympy.tan(x / 9), 10), 1, methods="differential"
+    )
+    assert "F solves" in estimate.text()
+    assert not re.search("[0-9]{13}", estimate.text())
+    with pytest.warns(ss.SelfsimWarning, match="rounded to 1 digits"):
+        estimate.approximant.latex(digits=1)
 
 
 def test_it_beats_pade_beside_a_regular_part():

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import flint
 import numpy as np
 import sympy
+from sympy import Expr
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._families.differential.fit import DifferentialFit, fit
+from selfsim._families.differential.search import Known, columns
 from selfsim._families.finite.point import FinitePoint
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normalise
@@ -17,7 +20,8 @@ from selfsim._families.registry import LONGER_SERIES, Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._numbers.complexes import to_decimal
 from selfsim._numbers.decimals import as_decimal, log_size
-from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.exact_roots import fractions
+from selfsim._numbers.fields import Field, Vector, to_flint
 from selfsim._numbers.large_order import growth_of
 from selfsim._numbers.limits import whole_number
 from selfsim._series.coercion import SeriesLike, as_series
@@ -85,6 +89,20 @@ def _equation(solution: Solution, normal: NormalisedSeries) -> sympy.Eq:
     return sympy.Eq(
         sympy.Add(*(part * f.diff(x, j) for j, part in enumerate(left))), right, evaluate=False
     )
+
+
+def _spare_terms(
+    found: DifferentialFit, normal: NormalisedSeries, at: tuple[Expr, Expr] | None
+) -> int:
+    """Equations for tan x converge so fast that they pass for exact, so fractions are checked."""
+    spare, numbers = normal.order + 1 - found.fixed_by, (*normal.c, *(at or ()))
+    if not spare or normal.noise:
+        return spare * (found.fixed_by < normal.longest_exact)
+    if not all(value.is_Rational for value in numbers):
+        return spare * (found.fixed_by < normal.longest_exact / 2)
+    table = columns(fractions(normal.c), found.places, at and Known(*fractions(at)))
+    rank = flint.fmpq_mat([list(map(to_flint, column)) for column in table]).rank()
+    return spare * (rank < len(found.places))
 
 
 def _diverges(sizes: dict[int, float]) -> bool:
@@ -185,7 +203,7 @@ def approximant(
     return DifferentialApproximant(
         steps.formula(found), "differential", normal.order, (),
         Derivation(differential, normal.series, options), singular=steps.singular(found),
-        spare_terms=(normal.order + 1 - found.fixed_by) * (found.fixed_by < normal.longest_exact),
+        spare_terms=_spare_terms(found, normal, at),
         equation=_equation(found.solution(steps.digits), normal),
     )  # fmt: skip
 
