@@ -3,7 +3,7 @@
 The leading bits of a double name its cell, 1,024 to an octave. A cell gets a polynomial only if the
 fit is as good as the formula's own rounding, and every inner value of the formula is nearly
 constant across it. The second test leaves no room for a pole or a narrow peak between the nodes.
-All other points are left to the formula.
+All other points are left to the formula, and so is a formula that can repeat itself between nodes.
 """
 
 from collections.abc import Mapping
@@ -23,6 +23,8 @@ _STEADY = 0.05
 _POINTS_PER_OCTAVE = 25_000  # fewer would not repay the fit
 _LEAST_POINTS, _MOST_OCTAVES, _SAMPLES = 400_000, 24, 4_001
 _COSTS = {"add": 0, "mul": 0, "div": 0, "input": 0, "sqrt": 0, "polynomial": 0, "pow": 2}
+
+_UNSEEN = {"call", "sin", "cos", "tan", "gamma", "factorial", "digamma", "zeta"}  # between nodes
 
 
 @cache
@@ -101,7 +103,7 @@ class Tabulator:
     def __init__(self, program: Program) -> None:
         operations = [i.operation for i in program.instructions if i.level == VARIABLE]
         cost = sum(_COSTS.get(operation, 1) for operation in operations)
-        self.program, self.pays = program, cost >= 3 and "call" not in operations
+        self.program, self.pays = program, cost >= 3 and _UNSEEN.isdisjoint(operations)
         self._last: tuple[object, PiecewiseFit | None] = None, None
 
     def table(self, known: Mapping[int, Array], x: Array) -> PiecewiseFit | None:

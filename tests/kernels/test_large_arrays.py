@@ -147,3 +147,10 @@ def test_grids_of_any_shape_with_a_point_that_needs_care(x_shape, a_shape):
     points.flat[-2] = np.inf
     expected[np.broadcast_to(np.isinf(points), expected.shape)] = 0
     np.testing.assert_allclose(ss.pade("1 - a x^2 + O(x^3)")(points, a=a), expected, rtol=1e-15)
+
+
+def test_a_period_that_falls_on_the_nodes_of_the_table():
+    f, x = ss.exponential([1, -1, 2, -6]), np.linspace(1, 2, 500_000, endpoint=False)
+    u = 2 + np.cos(131072 * np.pi * x)
+    expected = np.exp(-u * np.exp(-2 * u * np.exp(-3 * u)))
+    np.testing.assert_allclose(f.subs(x="2 + cos(131072 pi x)")(x), expected, rtol=1e-8)
