@@ -153,4 +153,5 @@ def test_a_period_that_falls_on_the_nodes_of_the_table():
     f, x = ss.exponential([1, -1, 2, -6]), np.linspace(1, 2, 500_000, endpoint=False)
     u = 2 + np.cos(131072 * np.pi * x)
     expected = np.exp(-u * np.exp(-2 * u * np.exp(-3 * u)))
-    np.testing.assert_allclose(f.subs(x="2 + cos(131072 pi x)")(x), expected, rtol=1e-8)
+    inner = 2 + sympy.cos(131072 * sympy.pi * sympy.Symbol("y"))
+    np.testing.assert_allclose(f.change_variable(inner)(x), expected, rtol=1e-8)
