@@ -88,7 +88,7 @@ class Answer:
         for member, own in self.parts:
             if (self.total_errors[own] > UNRELIABLE * sizes[own]).any():
                 before = about.variable_values(about.base_values(x[own]) * _BEFORE**about.direction)
-                earlier = abs(self.ensemble.steady_values(member, before))
+                earlier = abs(member.steady_values_at(before))
                 sizes[own] = np.fmax(
                     sizes[own], earlier - 2 * sizes[own]
                 )  # a mere decay gains nothing

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfsim._analysis.members import ANOTHER_LIMIT, FAILURES, Member, Pattern, Points
+from selfsim._analysis.fitting import ANOTHER_LIMIT
+from selfsim._analysis.members import FAILURES, Member, Pattern, Points
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.terms import Terms
 from selfsim._analysis.transforms import SwapEnds

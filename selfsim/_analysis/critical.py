@@ -4,7 +4,8 @@ These are the biased approximants of Guttmann, in Domb and Lebowitz, Phase Trans
 Phenomena, vol. 13 (1989). They allow for a regular part beside the singular one.
 """
 
-from selfsim._analysis.members import Member, QuickMember
+from selfsim._analysis.fitting import QuickMember
+from selfsim._analysis.members import Member
 from selfsim._analysis.problem import Grid, Problem
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import NoSolutionError

@@ -7,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from selfsim._analysis.conflict import check_at_other_end, conflicts
-from selfsim._analysis.members import ANOTHER_LIMIT, Member, Points
+from selfsim._analysis.fitting import ANOTHER_LIMIT
+from selfsim._analysis.members import Member
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.roster import Request, members_of
 from selfsim._analysis.transforms import KeepHead, Transformed, is_between_ends
@@ -60,12 +61,6 @@ class Ensemble:
             self._refits[member, problem] = refit
         return self._refits[member, problem]
 
-    def steady_values(self, member: Member, x: Array) -> Array:
-        """Moving one term of an exact pattern can make the last orders singular."""
-        sample = member.sample(Points(x, wants_lower_orders=False))
-        orders = sample.values[bool(member.flaw) :]
-        return orders[np.isfinite(orders).argmax(axis=0), np.arange(x.size)] + sample.offset
-
     def shifts(
         self, member: Member, read: Callable[[Member], Array], value: Array, lost: Array | float
     ) -> Shifts:
@@ -73,7 +68,7 @@ class Ensemble:
         return shifts_of(self._nudges, lambda own: read(self.refitted(member, own)), value, lost)
 
     def sensitivity(self, member: Member, x: Array, values: Array, lost: Array) -> Shifts:
-        read = partial(self.steady_values, x=x)
+        read = partial(Member.steady_values_at, x=x)
         shifts = self.shifts(member, read, values, lost)
         if not ((law := self.problem.point) and law.errors):
             return shifts

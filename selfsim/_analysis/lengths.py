@@ -12,7 +12,7 @@ import numpy as np
 from selfsim._analysis.answer import Answer, answer_of
 from selfsim._analysis.asked import MethodLike, asked_methods
 from selfsim._analysis.ensemble import Ensemble
-from selfsim._analysis.members import FAILURES, Points
+from selfsim._analysis.members import FAILURES
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.progress import progress
 from selfsim._analysis.roster import Request, freezing_points
@@ -57,7 +57,7 @@ class Lengths:
             x, values = answer.reading.points.x[points], answer.values[points]
             try:
                 later = answer.ensemble.refitted(member, self._longest)
-                moved = later.sample(Points(x, wants_lower_orders=False)).value
+                moved = later.values_at(x)
             except FAILURES:
                 return False
             if later.flaw or not np.allclose(moved, values, rtol=1e-10, atol=0):

@@ -8,7 +8,8 @@ import sympy
 from sympy import Expr, S
 
 from selfsim._analysis.critical import FORMS, BiasedEquation
-from selfsim._analysis.members import FAILURES, ORDERS, Member, Points, fitted
+from selfsim._analysis.fitting import fitted
+from selfsim._analysis.members import FAILURES, ORDERS, Member, Points
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.progress import Report
 from selfsim._analysis.terms import foreign_head, terms_with_logarithms

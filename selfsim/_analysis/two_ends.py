@@ -7,14 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from sympy import Expr
 
-from selfsim._analysis.members import (
-    FAILURES,
-    FormulaMember,
-    Member,
-    Pattern,
-    Points,
-    Sample,
-)
+from selfsim._analysis.fitting import FormulaMember
+from selfsim._analysis.members import FAILURES, Member, Pattern, Points, Sample
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.transforms import is_between_ends
 from selfsim._approximant.approximant import Approximant

@@ -8,7 +8,8 @@ import pytest
 import sympy
 
 import selfsim as ss
-from selfsim._analysis.members import LOST_IN_ROUNDING, Points, fitted
+from selfsim._analysis.fitting import LOST_IN_ROUNDING, fitted
+from selfsim._analysis.members import Points
 from selfsim._analysis.problem import posed
 from selfsim._families.registry import all_methods
 from selfsim._families.transforms import split_head

@@ -12,7 +12,7 @@ import sympy
 from scipy import integrate, optimize
 
 import selfsim as ss
-from selfsim._analysis.members import QuickMember
+from selfsim._analysis.fitting import QuickMember
 from selfsim._cli import main
 from tests.benchmarks.accuracy import CORPUS, problems_in
 from tests.benchmarks.readings import next_term

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import selfsim as ss
-from selfsim._analysis.members import QuickMember
+from selfsim._analysis.fitting import QuickMember
 from tests.oracles import OSCILLATOR
 
 ENERGY = {0.1: 0.559146327183519, 1: 0.803770651234274}

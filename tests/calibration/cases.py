@@ -13,8 +13,8 @@ import selfsim as ss
 from selfsim._analysis.conjecture import Conjecture
 from selfsim._analysis.ensemble import Ensemble
 from selfsim._analysis.far_end.law import FarLaw
+from selfsim._analysis.fitting import fitted
 from selfsim._analysis.judge import Evidence
-from selfsim._analysis.members import fitted
 from selfsim._analysis.problem import Problem, posed
 from selfsim._analysis.roster import Request, freezing_points, usual_methods
 from selfsim._analysis.singularity.reading import location_of

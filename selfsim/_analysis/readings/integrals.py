@@ -16,7 +16,7 @@ from selfsim._analysis.axis import Axis
 from selfsim._analysis.lengths import Lengths
 from selfsim._analysis.members import Member
 from selfsim._analysis.problem import Problem
-from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reader, Reading, values_of
+from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reader, Reading
 from selfsim._approximant.curves import scale_of
 from selfsim._base import InputError, NoSolutionError, cached
 from selfsim._numbers.decimals import Array
@@ -114,12 +114,12 @@ class _Rule:
     def of_member(self, member: Member, share: float) -> Exact:
         def integrand(edges: Array) -> Array:
             s = nodes_of(edges)
-            values = values_of(member, self.points(s.ravel())).reshape(s.shape)
+            values = member.values_at(self.points(s.ravel())).reshape(s.shape)
             return values * self._measure_on(edges)
 
         s, edges = _WHOLE[self.used], self._panels.edges
         panels = refined(integrand, edges[(edges[:, 1] > s[0]) & (edges[:, 0] < s[-1])], share)
-        tails = self._beyond(values_of(member, self.points(s)))
+        tails = self._beyond(member.values_at(self.points(s)))
         return Exact((panels.terms.sum() + tails).item(), panels.loss)
 
     def check(self) -> None:

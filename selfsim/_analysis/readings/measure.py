@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from selfsim._analysis.answer import with_formula
 from selfsim._analysis.lengths import Lengths
 from selfsim._analysis.members import FAILURES, Member
 from selfsim._analysis.overview import typical_points
-from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reader, Reading, values_of
+from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reader, Reading
 from selfsim._base import InputError, NoSolutionError, excerpt, sympy_turn
 from selfsim._numbers.decimals import Array
 from selfsim._results.shifts import Number
@@ -94,7 +93,7 @@ def _in_full(member: Member, kind: np.dtype) -> Callable[[Array], Array]:
     try:
         evaluate = member.built[0].evaluator.doubles
     except FAILURES:
-        evaluate = partial(values_of, member)
+        evaluate = member.values_at
     return lambda x: evaluate(x.astype(kind))
 
 

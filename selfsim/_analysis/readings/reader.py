@@ -11,7 +11,7 @@ from selfsim._analysis.correlations import method_shifts
 from selfsim._analysis.ensemble import Ensemble
 from selfsim._analysis.judge import MARGIN, UNRELIABLE, Features, fitted_constants, weighted_sum
 from selfsim._analysis.lengths import Lengths
-from selfsim._analysis.members import Member, Points
+from selfsim._analysis.members import Member
 from selfsim._analysis.readings.likeness import Verdict, verdict_on
 from selfsim._analysis.values import Values
 from selfsim._base import NoSolutionError, cached
@@ -51,10 +51,6 @@ class Numbers(NamedTuple):
 
 def correction_features(terms: int) -> Features:
     return {"constant": 1.0, "1/terms": 1 / terms}
-
-
-def values_of(member: Member, x: Array) -> Array:
-    return member.sample(Points(x, wants_lower_orders=False)).value
 
 
 def polynomial_through(values: Array) -> tuple[Chebyshev, Chebyshev]:
@@ -126,7 +122,7 @@ class Reader:
         noise = self.noise(read, self.best_member(np.isfinite(numbers[:, 0])))
 
         def reread(member: Member) -> Array:
-            return read(self.ensemble.steady_values(member, self.x))
+            return read(member.steady_values_at(self.x))
 
         return self.of_numbers(reading, Numbers(numbers, noise, reread, self._stake(read)))
 

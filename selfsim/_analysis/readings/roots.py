@@ -7,7 +7,7 @@ import numpy as np
 from selfsim._analysis.judge import weighted_median
 from selfsim._analysis.lengths import Lengths
 from selfsim._analysis.members import Member
-from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reading, values_of
+from selfsim._analysis.readings.reader import NEAR_ZERO, Exact, Reading
 from selfsim._analysis.readings.survey import Survey, Zero
 from selfsim._base import NoSolutionError
 from selfsim._numbers.decimals import Array
@@ -67,7 +67,7 @@ def solution(lengths: Lengths, level: Number, over: tuple[float, float]) -> Numb
         return _nearest(own, abs(own - centre))
 
     def zero(member: Member) -> Zero:
-        return survey.zero(member, float(read(values_of(member, reader.x))), lambda f: f - y)
+        return survey.zero(member, float(read(member.values_at(reader.x))), lambda f: f - y)
 
     size, relevant = survey.size_of(centre), survey.on_the_way(centre)
     reading = Reading(
@@ -120,9 +120,7 @@ def extremum(
         return _peaks(survey.x, sign * survey.fine(curves))
 
     def top(member: Member) -> Zero:
-        return survey.zero(
-            member, float(peaks(values_of(member, reader.x))[0]), lambda f: f.deriv()
-        )
+        return survey.zero(member, float(peaks(member.values_at(reader.x))[0]), lambda f: f.deriv())
 
     size = NEAR_ZERO * float(np.interp(centre, reader.x, reader.at_knots.unit))
     reading = Reading(f"the {word}", None, lambda member: Exact(top(member).value), size)

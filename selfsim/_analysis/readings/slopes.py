@@ -17,7 +17,6 @@ from selfsim._analysis.readings.reader import (
     Reader,
     Reading,
     polynomial_through,
-    values_of,
 )
 from selfsim._analysis.terms import Terms
 from selfsim._analysis.uncertainty import nudges, shifts_of
@@ -84,7 +83,7 @@ def _in_window(lengths: Lengths, x: Array, n: int, width: float) -> _Slope:
         return curves @ weights / half**n
 
     def exactly(member: Member) -> Exact:
-        whole, last = polynomial_through(values_of(member, reader.x))
+        whole, last = polynomial_through(member.values_at(reader.x))
         return Exact(whole.deriv(n)(0) / half**n, abs(last.deriv(n)(0) / half**n))
 
     size = NEAR_ZERO * reader.at_knots.unit[WINDOW.size // 2] / abs(base) ** n
@@ -92,7 +91,7 @@ def _in_window(lengths: Lengths, x: Array, n: int, width: float) -> _Slope:
     number, member = reader.judged(Reading(what, "slope", exactly, size), read)
     index, whole = (
         reader.ensemble.members.index(member),
-        polynomial_through(values_of(member, reader.x))[0],
+        polynomial_through(member.values_at(reader.x))[0],
     )
     is_reached = reader.ensemble.reached(reader.at_knots) & ~reader.at_knots.blocked[:, index]
     is_resolved = exactly(member).loss < max(

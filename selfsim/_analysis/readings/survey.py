@@ -10,7 +10,7 @@ from numpy.polynomial import Chebyshev
 from selfsim._analysis.axis import Axis
 from selfsim._analysis.lengths import Lengths
 from selfsim._analysis.members import Member
-from selfsim._analysis.readings.reader import WINDOW, Reader, polynomial_through, values_of
+from selfsim._analysis.readings.reader import WINDOW, Reader, polynomial_through
 from selfsim._base import InputError, NoSolutionError, cached
 from selfsim._numbers.decimals import Array
 
@@ -110,7 +110,7 @@ class Survey:
         for _ in range(_ZOOMS if math.isfinite(start) else 0):
             lower, upper = max(place - width, knots[0]), min(place + width, knots[-1])
             middle, half, width = (lower + upper) / 2, (upper - lower) / 2, width / 8
-            if not np.isfinite(values := values_of(member, middle + half * WINDOW)).all():
+            if not np.isfinite(values := member.values_at(middle + half * WINDOW)).all():
                 continue
             whole, last = polynomial_through(values)
             zeros: Any = of(whole).roots()
