@@ -12,7 +12,7 @@ from selfsim._analysis.members import Member
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.roster import Request, members_of
 from selfsim._analysis.transforms import KeepHead, Transformed, is_between_ends
-from selfsim._analysis.uncertainty import Nudge, is_of_law, nudges, shifts_of
+from selfsim._analysis.uncertainty import Nudge, nudges, shifts_of
 from selfsim._analysis.values import Values
 from selfsim._base import cached
 from selfsim._numbers.decimals import Array
@@ -79,7 +79,8 @@ class Ensemble:
         distance = self.problem.distance_to_point(x) * abs(float(self.problem.base_at_point))
         closer = (1 - law.errors[2] / distance).clip(_CLOSEST)
         growth = closer ** -np.clip(law.errors[1] - float(law.exponent), 0, _STEEPEST)
-        return {s: growth * moved[s] if is_of_law(s) else shift for s, shift in shifts.items()}
+        of_law = (nudge.source for nudge in self._nudges if nudge.is_of_law)
+        return {**shifts, **{source: growth * moved[source] for source in of_law}}
 
     def reached(self, reading: Values) -> Array:
         """[point]: whether it lies before any singular point on which the members agree."""

@@ -38,6 +38,10 @@ def _logs_and_turns(series: Series, base: Array) -> tuple[Array, Array]:
 
 def plain_sum_at(series: Series, x: Array) -> Array:
     base = series.about.base_values(x)
+    if series.has_logarithms:  # at the origin its terms vanish, so any value of it will do
+        logarithm = np.log(np.where(base == 0, 1, base))
+        parts = (logarithm**k * plain_sum_at(part, x) for k, part in log_parts(series).items())
+        return sum(parts, np.zeros(x.shape))
     terms = zip(series.coefficients, series.powers, strict=True)
     return sum((as_double(c) * base ** float(power) for c, power in terms), np.zeros(x.shape))
 

@@ -26,6 +26,7 @@ class Nudge(NamedTuple):
     source: str
     problem: Problem
     share: float = 1.0  # of its uncertainty
+    is_of_law: bool = False  # it moves an estimated singular point or its exponent
 
 
 def _moved_laws(problem: Problem, law: PowerLaw) -> Iterator[PowerLaw]:
@@ -57,11 +58,8 @@ def nudges(problem: Problem, invisible: float = _INVISIBLE) -> Iterator[Nudge]:
         own = source if is_stated else f"{problem.name} {source}"
         yield Nudge(own, problem.derived(near, other, point))
     for number, law in enumerate(_moved_laws(problem, point) if point else ()):
-        yield Nudge(f"{problem.name} law {number}", problem.derived(series, far, law), _SMALL_STEP)
-
-
-def is_of_law(source: str) -> bool:
-    return " law " in source
+        moved = problem.derived(series, far, law)
+        yield Nudge(f"{problem.name} law {number}", moved, _SMALL_STEP, is_of_law=True)
 
 
 def shifts_of(
@@ -69,7 +67,7 @@ def shifts_of(
 ) -> Shifts:
     """How a reading moves with each source. `lost` stands for a shift that has no value."""
     shifts = {}
-    for source, problem, share in moves:
+    for source, problem, share, _ in moves:
         try:
             with collected_doubts():
                 shift = (read(problem) - value) / share

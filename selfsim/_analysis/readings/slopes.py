@@ -18,7 +18,7 @@ from selfsim._analysis.readings.reader import (
     Reading,
     polynomial_through,
 )
-from selfsim._analysis.terms import Terms
+from selfsim._analysis.terms import Terms, plain_sum_at
 from selfsim._analysis.uncertainty import nudges, shifts_of
 from selfsim._analysis.values import RESOLUTION
 from selfsim._base import InputError, NoSolutionError
@@ -38,13 +38,6 @@ class _Slope(NamedTuple):
     is_settled: bool = True  # a narrower window would not improve it
 
 
-def _plain_sum(series: Series, x: Array) -> Array:
-    if not len(series):
-        return np.zeros(1)
-    total = Terms.of(series, x).total
-    return np.where(abs(total) < 1e-250, 0, total)  # a term is held at 1e-300 where it vanishes
-
-
 def _check_origin(derived: Series, n: int) -> None:
     if not derived.truncation.admits(S.Zero):
         raise InputError(f"derivative {n} at the origin is a term not yet known; see next_terms")
@@ -56,7 +49,7 @@ def _check_origin(derived: Series, n: int) -> None:
 def _term_by_term(problem: Problem, x: Array, n: int) -> _Slope:
     """Close to the origin this is better than any difference of values."""
     derived = problem.series.diff(n)
-    value, error = _plain_sum(derived, x), np.full(1, _UNBOUNDED)
+    value, error = plain_sum_at(derived, x), np.full(1, _UNBOUNDED)
     rounding = RESOLUTION * abs(value)
     if derived.about.base_values(x)[0] == 0:
         _check_origin(derived, n)
@@ -67,9 +60,9 @@ def _term_by_term(problem: Problem, x: Array, n: int) -> _Slope:
     no_members = np.zeros((1, 0))
     own = method_shifts(problem.name, value, no_members, no_members, error, rounding)
     moves = nudges(problem)
-    of_input = shifts_of(moves, lambda other: _plain_sum(other.series.diff(n), x), value, error)
+    of_input = shifts_of(moves, lambda other: plain_sum_at(other.series.diff(n), x), value, error)
     number = Number(value, {**own, **of_input}).mapped(lambda part: part[0])
-    return _Slope(number, _plain_sum(derived.diff(), x)[0])
+    return _Slope(number, plain_sum_at(derived.diff(), x)[0])
 
 
 def _in_window(lengths: Lengths, x: Array, n: int, width: float) -> _Slope:
