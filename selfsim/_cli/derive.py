@@ -34,6 +34,7 @@ from selfsim._kernels.diagnosis import number_text
 from selfsim._output import display
 from selfsim._output.identifiers import LANGUAGES
 from selfsim._output.picture import draw
+from selfsim._reading.text.arithmetic import certain
 from selfsim._series.series import Series
 
 _VALUE_DIGITS = 7
@@ -150,7 +151,8 @@ def _json(series: Series, f: Approximant, points: list[_Point], digits: int | No
 
 def run(arguments: argparse.Namespace) -> str:
     """What the command prints."""
-    series, places, digits = read_series(arguments), read_points(arguments), arguments.digits
+    series, digits = read_series(arguments), arguments.digits
+    places = list(map(certain, read_points(arguments)))
     reference, f = read_reference(arguments), _derive(series, arguments)
     code = f.code(arguments.format, name=arguments.name) if arguments.format in LANGUAGES else None
     points = [

@@ -13,7 +13,8 @@ from selfsim._numbers.growth import substituted
 from selfsim._output.picture import check_file
 from selfsim._reading.files import looks_like_file_name
 from selfsim._reading.sources import read_columns
-from selfsim._series.arguments import to_expr
+from selfsim._reading.text.arithmetic import plain
+from selfsim._series.arguments import to_written
 from selfsim._series.assignments import find_symbol, resolve
 from selfsim._series.power_law import Limit, PowerLaw, as_limit
 from selfsim._series.series import Series
@@ -44,8 +45,9 @@ def read_settings(arguments: argparse.Namespace) -> dict[str, str]:
 
 
 def read_points(arguments: argparse.Namespace) -> list[Expr]:
-    points = [to_expr(text.strip(), "--at", infinite=True) for text in arguments.at]
-    for point in points:
+    """As they were written, with any uncertainty."""
+    points = [to_written(text.strip(), "--at", infinite=True) for text in arguments.at]
+    for point in map(plain, points):
         if not point.is_number:
             raise InputError(f"--at takes numbers, such as 0.5 or 1+2j, not {excerpt(point)}")
     return points

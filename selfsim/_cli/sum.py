@@ -24,6 +24,7 @@ from selfsim._cli.output import formula_fields, json_number, json_text, page_of
 from selfsim._numbers.complexes import as_double
 from selfsim._output import display
 from selfsim._output.identifiers import LANGUAGES
+from selfsim._reading.text.arithmetic import plain
 from selfsim._results.result import Result
 from selfsim._series.arguments import to_interval
 from selfsim._series.series import Series
@@ -73,11 +74,13 @@ def _json(series: Series, estimate: Estimate, short: ShortFormula | str, digits:
 def _points(arguments: argparse.Namespace, series: Series) -> Any:
     """With a range alone, the value is given at its finite ends."""
     if arguments.at:
-        with collected_doubts():  # that an uncertainty is not used, which holds only for derive
-            points, given = read_points(arguments), Result(arguments.at)
-        if np.any(given.error) or not arguments.digits:
-            return given if np.any(given.error) else given.value
-        return points
+        points = read_points(arguments)
+        if any(point.is_infinite for point in map(plain, points)):
+            raise InputError("--at must be finite; for the far end use ss.far_end")
+        given = Result(points)
+        if np.any(given.error):
+            return given
+        return list(map(plain, points)) if arguments.digits else given.value
     if not arguments.over:
         raise InputError("give the points with --at X, or a range with --over A B")
     ends = np.array(to_interval(arguments.over, "--over"))

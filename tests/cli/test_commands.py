@@ -180,3 +180,12 @@ def test_logarithms(capsys, command):
     series = "1 + x log(x) + x^2 log(x)^2/2 + x^3 log(x)^3/6"
     value = document(capsys, command, series, "--at", "0.9")["values"][0]["value"]
     assert value == pytest.approx(0.9**0.9, rel=1e-2, abs=0)
+
+
+def test_points_keep_their_uncertainty_and_their_warnings(capsys):
+    assert main(["sum", "1 - x + x^2 - x^3 + x^4", "--at", "1.00(4)", "1/2π"]) == 0
+    printed = capsys.readouterr()
+    assert "only the number after / divides" in printed.err
+    assert "is not used" not in printed.err
+    (value,) = document(capsys, "sum", "1 - x + x^2 - x^3 + x^4", "--at", "0.010(4)")["values"]
+    assert value["error"] == pytest.approx(0.004 / 1.01**2, abs=1e-6)
