@@ -28,19 +28,28 @@ class Lengths:
 
     def __init__(self, problem: Problem, methods: Sequence[MethodLike] | None) -> None:
         self.problem, self._request = problem, Request(*asked_methods(methods, problem))
-        self._longest = problem.truncated(LENGTHS[-1])
+        self._methods, self._longest = methods, problem.truncated(LENGTHS[-1])
         self._fitted = dict[int, Ensemble]()
+
+    def truncated(self, terms: int) -> "Lengths":
+        return Lengths(self.problem.truncated(terms), self._methods)
+
+    def _ensemble(self, length: int, x: Array) -> Ensemble:
+        if (frozen_at := freezing_points(self.problem, x)) != self._request.frozen_at:
+            self._request, self._fitted = self._request._replace(frozen_at=frozen_at), {}
+        if length not in self._fitted:
+            with progress() as report:
+                request = self._request._replace(report=report)
+                self._fitted[length] = Ensemble(self.problem.truncated(length), request)
+        return self._fitted[length]
 
     def ensembles(self, x: Array) -> Iterator[Ensemble]:
         """For these points, from the shortest."""
-        if (frozen_at := freezing_points(self.problem, x)) != self._request.frozen_at:
-            self._request, self._fitted = self._request._replace(frozen_at=frozen_at), {}
-        for length in sorted({min(length, len(self.problem.series)) for length in LENGTHS}):
-            if length not in self._fitted:
-                with progress() as report:
-                    request = self._request._replace(report=report)
-                    self._fitted[length] = Ensemble(self.problem.truncated(length), request)
-            yield self._fitted[length]
+        lengths = {min(length, len(self.problem.series)) for length in LENGTHS}
+        return (self._ensemble(length, x) for length in sorted(lengths))
+
+    def longest(self, x: Array) -> Ensemble:
+        return self._ensemble(len(self._longest.series), x)
 
     def ensemble_for(self, x: Array) -> Ensemble:
         """One for all these points: that which is best in their middle."""

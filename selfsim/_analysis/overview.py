@@ -71,8 +71,7 @@ def band(lengths: Lengths, x: Array, values: Array) -> Array:
     if known.size:
         knots = known[_knots(known.size)]
         with np.errstate(all="ignore"):
-            *_, ensemble = lengths.ensembles(x[knots])
-            at_knots = ensemble.errors_around(x[knots], values[knots])
+            at_knots = lengths.longest(x[knots]).errors_around(x[knots], values[knots])
             # Close to the origin the error is a power of x, which is a line in logarithms.
             places = np.arcsinh(base / abs(base[known]).min())
             distances = (known[:, None] - knots) * knots.size / known.size / _SMOOTHING
@@ -92,7 +91,7 @@ def picture(lengths: Lengths, x: Any, reference: Any) -> Picture:
 
     grid = of(plain_sum(series.truncate(1)), x, None if callable(reference) else reference).x
     wanted = grid[1:][_knots(grid.size - 1)]
-    *_, ensemble = lengths.ensembles(wanted)
+    ensemble = lengths.longest(wanted)
     if not (knots := ensemble.within_reach(wanted)).size:
         raise InputError("no method has a value in this range; try one nearer the origin")
     _, f, _ = with_formula(answer_of(ensemble, ensemble.values(knots)), knots)

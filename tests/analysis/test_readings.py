@@ -302,3 +302,9 @@ def test_the_command_line(capsys):
     assert main(["sum", series, "--solve", "0.3"]) == 2
     assert main(["sum", series, "--at", "0.50(1)"]) == 0
     assert "that of the point" in capsys.readouterr().out
+
+
+def test_the_last_term_is_checked_by_the_methods_that_were_named():
+    bell = [1, 1, 2, 5, 15, 52, 203, 877]
+    check = ss.resum(bell, methods="pade").check_last_term()
+    assert check.predicted.value == pytest.approx(871, abs=1e-6)  # by the [3/3] approximant

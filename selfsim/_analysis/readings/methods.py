@@ -255,7 +255,7 @@ class Readings:
         ----------
         function
             From a callable f, which takes real numbers and arrays, to one number. It is called
-            about a hundred times, once for each order of each method.
+            about fifty times, once for each order of each method.
 
         Returns
         -------
@@ -275,6 +275,8 @@ class Readings:
 
     def next_terms(self, count: int = 1) -> list[Term]:
         """Predict the coefficients that follow the known ones.
+
+        The methods are fitted to the first 40 terms at most, and expanded as far as is asked.
 
         Parameters
         ----------
@@ -317,10 +319,10 @@ class Readings:
         series, power = problem.series, problem.series.powers[-1]
         if len(series) < 3:
             raise InputError("the last term can be checked only against two or more before it")
-        earlier = problem.truncated(len(series) - 1)
-        next_powers(earlier, 1)
+        earlier = self.lengths.truncated(len(series) - 1)
+        next_powers(earlier.problem, 1)
         with quietly():
-            (number,), is_conjecture = predicted(Lengths(earlier, None), [power])
+            (number,), is_conjecture = predicted(earlier, [power])
         changes = {s: as_double(c[power]) for s, c in perturbations(series).items() if power in c}
         given = Number(np.asarray(as_double(series.coefficients[-1])), changes)
         # The error of a conjecture allows for it to break, but that is still news.

@@ -59,7 +59,8 @@ def _coefficients(member: Member, powers: list[Expr]) -> Array:
 def predicted(lengths: Lengths, powers: list[Expr]) -> tuple[list[Number], bool]:
     """Also whether they continue an exact pattern, which rounding has no part in."""
     problem = lengths.problem
-    *_, ensemble = lengths.ensembles(x := _knots(problem))
+    x = _knots(problem)
+    ensemble = lengths.longest(x)
     reader = Reader.of(ensemble, x)
     table = np.array([_coefficients(member, powers) for member in ensemble.members])
     if not problem.is_complex:
