@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 import sympy
-from sympy import multiplicity
+from sympy import Expr, multiplicity
 
 from selfsim._base import cached
 from selfsim._numbers.complexes import as_double
@@ -26,10 +26,16 @@ _FEWEST_FOR_BOUND, _ON_BOUND = 4, 10  # terms, and a margin that factorial growt
 _SMALL_PRIMES = tuple(sympy.primerange(50))
 
 
+def _phase_factor(value: Expr) -> complex:
+    if value.is_Rational:
+        return 1.0 if value.p > 0 else -1.0
+    return as_double(sympy.sign(value.evalf()))
+
+
 def _logs_and_turns(series: Series, base: Array) -> tuple[Array, Array]:
     """[point, term]: log10 of each size, which cannot overflow, and each phase factor."""
     powers = np.array([float(power) for power in series.powers])
-    signs = np.array([as_double(sympy.sign(value.evalf())) for value in series.coefficients])
+    signs = np.array([_phase_factor(value) for value in series.coefficients])
     sizes = np.array(list(map(log_size, series.coefficients)))
     turns = np.exp(1j * np.angle(base)[:, None] * powers)
     turns = turns if np.iscomplexobj(base) else np.round(turns.real)

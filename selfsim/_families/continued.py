@@ -16,7 +16,9 @@ from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import value_at
 from selfsim._special.continuation import Paths, exponent_at
 
-_MOST_COMPLEX_POINTS = 8
+_MOST_COMPLEX_POINTS, _MOST_SLOW_POINTS = 32, 2  # in doubles; and of those, in decimals
+_FINE, _ROUGH = 5e-13, 1e-2  # bounds on the rounding in doubles, which is some five times less
+_STABLE = 1e-6  # if doubles lose no more than this, decimals need no check
 _DIGITS, _STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
 
@@ -28,13 +30,37 @@ class ContinuedFit(Fit):
     def _paths(self) -> Paths:
         return Paths(self.equation(), _STEPS)
 
-    def values(self, t: Array, rough: bool = False, digits: int = _DIGITS) -> Array:
+    @cached
+    def _last(self) -> dict[object, tuple[Array, Array]]:
+        return {}
+
+    def _in_doubles(self, t: Array) -> tuple[Array, Array]:
+        """Both opinions start from the same values, so the last ones are kept."""
         if np.iscomplexobj(t) and t.size > _MOST_COMPLEX_POINTS:
             raise NoSolutionError("it is too slow at so many complex points")
+        if (key := (t.tobytes(), t.dtype)) not in self._last:
+            self._last.clear()
+            self._last[key] = self._paths.in_doubles(t, _DIGITS)
+        values, errors = self._last[key]
+        return (values if np.iscomplexobj(t) else values.real).copy(), errors
+
+    def _in_decimals(self, t: Array, digits: int) -> Array:
+        if np.iscomplexobj(t) and t.size > _MOST_SLOW_POINTS and not self._ends:
+            return np.full(t.shape, math.nan)
         if self._paths.equation.growth > 2:  # another solution then grows out of the last digits
             digits *= 2
         found = (self._paths.value(to_decimal(x), digits) for x in t.tolist())
         return np.array([math.nan if v is None else as_double(v) for v in found], t.dtype)
+
+    @property
+    def _ends(self) -> bool:
+        return self._paths.along(1, _DIGITS).ends
+
+    def values(self, t: Array, rough: bool = False) -> Array:
+        values, errors = self._in_doubles(t)
+        is_lost = ~(errors <= (_ROUGH if rough else _FINE))
+        values[is_lost] = self._in_decimals(t[is_lost], _DIGITS)
+        return values
 
     def expansion(self, t: Jet) -> Jet:
         terms = islice(self._paths.equation.terms(), t.c.size)
@@ -42,18 +68,21 @@ class ContinuedFit(Fit):
 
     def second_opinion(self, t: Array) -> Array | None:
         """Other solutions of the equation can grow out of rounding, but then not twice alike."""
-        return self.values(t, digits=_DIGITS - 3)
+        is_doubtful = ~(self._in_doubles(t)[1] <= _STABLE)
+        values = np.full(t.shape, math.nan, t.dtype)
+        values[is_doubtful] = self._in_decimals(t[is_doubtful], _DIGITS - 3)
+        return values
 
     @cached
     def _singular(self) -> list[complex]:
         """The roots of the last Q, but for those where the solution is regular."""
         paths = self._paths
-        found = () if paths.along(1, _DIGITS).ends else paths.equation.roots
+        found = () if self._ends else paths.equation.roots
         return [z for z in found if not paths.is_regular_at(z, _DIGITS)]
 
     def singular_points(self) -> Array:
         paths = self._paths
-        diverges = paths.equation.growth and not paths.along(1, _DIGITS).ends
+        diverges = paths.equation.growth and not self._ends
         cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if diverges else []
         return np.array([*self._singular, *cut], complex)
 

@@ -25,13 +25,14 @@ from selfsim._families.solving import solved
 from selfsim._families.transforms import after_first_term
 from selfsim._formula.formula import Builder, exp
 from selfsim._numbers import polynomials
-from selfsim._numbers.contexts import decimals, own_context
+from selfsim._numbers.complexes import to_decimal
+from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.exact_roots import HELD_DIGITS, power_of, roots_of
 from selfsim._numbers.fields import DecimalField, Field, Number, SymbolicField, TooLarge, Vector
 from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import Ratio, slope_of, value_at
-from selfsim._numbers.roots import in_mpmath, precise_roots, roots
+from selfsim._numbers.roots import decimal_roots, roots
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
 from selfsim._special.through_complex import ThroughComplex
@@ -166,11 +167,11 @@ class _FactorFit(Fit):
 
     @cached
     def _rough_factors(self) -> list[Factor]:
-        poles = precise_roots(self.bottom, 16)
-        with own_context().workdps(30 + self.order):
-            top, slope = in_mpmath(self.top), slope_of(in_mpmath(self.bottom))
+        with decimals(30 + self.order):
+            top, bottom = (list(map(to_decimal, side)) for side in (self.top, self.bottom))
             factors = [
-                (complex(-1 / t), complex(value_at(top, t) / value_at(slope, t))) for t in poles
+                (complex(-1 / t), complex(value_at(top, t) / value_at(slope_of(bottom), t)))
+                for t in decimal_roots(bottom, 20)
             ]
         self._check(factors)
         return factors

@@ -45,7 +45,7 @@ class Curve(ABC):
         return 0 * t + self.values(np.array([t], object), rough=True)[0]
 
     def second_opinion(self, t: Array) -> Array | None:
-        """The values by another route, where `values` can go astray unnoticed."""
+        """The values by another route, where `values` can go astray unnoticed; nan elsewhere."""
         return None
 
     def singular_points(self) -> Array:

@@ -125,7 +125,7 @@ class _Reciprocal(Fit):
         poles = []
         for end in () if np.iscomplexobj(t) else {t.min(initial=0), t.max(initial=0)} - {0}:
             way = np.r_[0, end * _WAY]
-            while (past := np.flatnonzero(self.inner.values(way) <= 0)).size:
+            while (past := np.flatnonzero(self.inner.values(way, rough=True) <= 0)).size:
                 before, after = way[past[0] - 1 : past[0] + 1]
                 if abs(after - before) < 1e-4 * abs(after):
                     poles.append(after)

@@ -13,7 +13,7 @@ from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Number, Vector
 from selfsim._numbers.local import Local
 from selfsim._numbers.polynomials import Ratio, slope_of, trimmed, value_at
-from selfsim._numbers.roots import roots
+from selfsim._numbers.roots import roots, rough_roots
 
 _TOGETHER = 1e-3  # the relative distance within which roots are one confluent singular point
 _ROUNDING = 3e-5  # by how much doubles can split a triple root
@@ -107,7 +107,7 @@ class DifferentialEquation:
     @cached
     def indices(self) -> Array:
         """The powers of t with which a solution can start."""
-        return roots(self.rows[0])
+        return rough_roots(self.rows[0])
 
     def at(self, guess: complex) -> Local:
         """At the root nearest to the guess. Roots that nearly coincide count as one."""

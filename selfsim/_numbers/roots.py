@@ -1,5 +1,7 @@
 """The roots of a polynomial with real or complex coefficients of any size."""
 
+import contextlib
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -10,10 +12,12 @@ from selfsim._base import NoSolutionError
 from selfsim._numbers.complexes import Complex, to_decimal
 from selfsim._numbers.contexts import decimals, flint_digits, own_context
 from selfsim._numbers.decimals import Array
-from selfsim._numbers.fields import Vector, to_flint
-from selfsim._numbers.polynomials import trimmed, value_at
+from selfsim._numbers.fields import Number, Vector, to_flint
+from selfsim._numbers.polynomials import slope_of, trimmed, value_at
 
 _MOST_DECADES = 300
+_GUARD = 20  # digits, against cancellation in the value of the polynomial
+_APART = 1e-3  # the least relative gap between roots that doubles are trusted to tell apart
 
 
 def in_mpmath(polynomial: Vector) -> Vector:
@@ -84,9 +88,67 @@ def precise_roots(polynomial: Vector, digits: int) -> list[Any]:
         return sorted((z * unit for z in found), key=abs, reverse=True)
 
 
+def _guesses(polynomial: Vector) -> tuple[Decimal, Vector, Array]:
+    """A unit for the variable, the polynomial in that unit, and its roots as eigenvalues."""
+    unit = Decimal(1).scaleb(_decades(polynomial))
+    scaled = [to_decimal(value) * unit**n for n, value in enumerate(polynomial)]
+    companion = np.eye(len(scaled) - 1, k=-1, dtype=complex)
+    companion[:, -1] = [complex(-value / scaled[-1]) for value in scaled[:-1]]
+    return unit, scaled, np.linalg.eigvals(companion if companion.imag.any() else companion.real)
+
+
+def rough_roots(polynomial: Vector) -> Array:
+    """Quickly, in doubles, which split a multiple root."""
+    if len(polynomial := trimmed(polynomial)) < 2:
+        return np.empty(0, complex)
+    with decimals(_GUARD), contextlib.suppress(np.linalg.LinAlgError):
+        unit, _, guesses = _guesses(polynomial)
+        return guesses * complex(unit)
+    return roots(polynomial)
+
+
+def _polished(polynomial: Vector, digits: int) -> Vector | None:
+    """The roots of a real one, by Newton's rule from doubles; None unless they lie well apart."""
+    with decimals(digits + _GUARD):
+        unit, scaled, guesses = _guesses(polynomial)
+        gaps = abs(guesses - guesses[:, None]) + np.diag(abs(guesses))
+        slope, found = slope_of(scaled), Vector()
+        for guess, gap in zip(guesses.tolist(), gaps.min(axis=1).tolist(), strict=True):
+            if guess.imag < 0:
+                continue
+            if gap <= _APART * abs(guess):
+                return None
+            z, allowed = to_decimal(guess if guess.imag else guess.real), Decimal(_APART**2 * gap)
+            while True:  # each step squares the error, as a share of the gap
+                step = value_at(scaled, z) / value_at(slope, z)
+                if abs(step) > allowed:
+                    return None
+                z, allowed = z - step, abs(step) / 1000
+                if abs(step) ** 2 <= (abs(z) * Decimal(gap)).scaleb(-digits - 3):
+                    break
+            found += [z * unit, z.conjugate() * unit] if z.imag else [z * unit]
+        return found
+
+
+def decimal_roots(polynomial: Vector, digits: int) -> Vector:
+    """The roots as decimals, the largest first. Real roots are exactly real."""
+    if len(polynomial := trimmed(polynomial)) < 2:
+        return []
+    if not any(value.imag for value in polynomial) and polynomial[0]:
+        with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, np.linalg.LinAlgError):
+            if found := _polished([value.real for value in polynomial], digits):
+                return sorted(found, key=lambda z: (-abs(complex(z)), -z.imag))
+
+    def convert(z: Any) -> Number:
+        real, imag = (Decimal(own_context().nstr(v, digits + 5)) for v in (z.real, z.imag))
+        return Complex(real, imag) if imag else real
+
+    return list(map(convert, precise_roots(polynomial, digits)))
+
+
 def roots(polynomial: Vector) -> Array:
     """The roots in double precision."""
-    return np.array([complex(z) for z in precise_roots(polynomial, 16)], complex)
+    return np.array([complex(z) for z in decimal_roots(polynomial, 16)], complex)
 
 
 def principal_roots(t: complex, step: float) -> list[complex]:

@@ -4,15 +4,22 @@ import cmath
 import contextlib
 import math
 import threading
+from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from selfsim._base import cached
 from selfsim._numbers.complexes import Complex, modulus, to_decimal
-from selfsim._numbers.contexts import decimals, own_context
+from selfsim._numbers.contexts import decimals
+from selfsim._numbers.decimals import Array
 from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Number, Vector
-from selfsim._numbers.roots import precise_roots
+from selfsim._numbers.roots import decimal_roots
+from selfsim._numbers.ways import way_to
+from selfsim._special.collocation import Collocation
 from selfsim._special.taylor_steps import Segment, State, Stepper
 
 FINER = 12  # the further digits of a second walk, which checks the first
@@ -156,21 +163,21 @@ class Ray:
         before: Number = self._inside(edge * (1 - 2 * close), slopes)
         return (nearer - share * before) / (1 - share)
 
-    def value_aside(self, t: Complex, slopes: int) -> Number | None:
-        """Out along the ray, round the origin the shorter way, and straight on."""
+    def value_along(self, corners: Sequence[complex], t: Number, slopes: int) -> Number | None:
+        """At the end of a way with these corners in log t. It starts along this ray."""
         with self._arithmetic():
-            size, stepper, first = modulus(t), self.stepper, self.first
-            if not self.ends and abs(t.imag) <= _ON_AXIS * -t.real:
-                return None
-            if self.ends or size <= first.width:
+            stepper, first = self.stepper, self.first
+            if self.ends or modulus(t) <= first.width:
                 return first.derivative(slopes).value(t)
-            radius = min([size, *(modulus(z) / 2 for z in stepper.singular)])
-            angle = cmath.phase(complex(t / size))
-            count = int(abs(angle) / _WIDEST_TURN) + 1
-            arc = [radius * to_decimal(cmath.rect(1, angle * n / count)) for n in range(1, count)]
-            arc += [t * (radius / size)] * (radius < size)
-            start = self.segment_at(radius)
-            last = start and stepper.walk(stepper.state(start, radius), [*arc, t], self.max_steps)
+            goals = []
+            for start, end in pairwise(corners):
+                count = int(abs((end - start).imag) / _WIDEST_TURN) + 1
+                goals += [start + (end - start) * n / count for n in range(1, count + 1)]
+            radius, *turns = (to_decimal(cmath.exp(s)) for s in (corners[0].real, *goals[:-1]))
+            radius = radius.real
+            segment = self.segment_at(radius)
+            state = segment and stepper.state(segment, radius)
+            last = state and stepper.walk(state, [*turns, t], self.max_steps)
             return last and last.derivative(slopes).value(t)
 
 
@@ -181,23 +188,18 @@ class Paths:
         self.equation, self.max_steps = equation, max_steps
         self._rays: dict[tuple[Number, int], Ray] = {}
         self._singular: dict[int, Vector] = {}
+        self._collocation: Collocation | None = None
 
     @cached
     def _late(self) -> int:
         """After a pole of the recurrence the terms rise again, however small they have become."""
         poles = self.equation.indices.real
-        return max(int(n) * (n < _LATEST_POLE) for n in (0, *poles))
+        return max(round(n) * int(n < _LATEST_POLE) for n in (0, *poles))
 
     def _singular_points(self, digits: int) -> Vector:
-        digits += 2 * _GUARD + 2
-
-        def convert(z: Number) -> Number:
-            real, imag = (Decimal(own_context().nstr(v, digits)) for v in (z.real, z.imag))
-            return Complex(real, imag) if imag else real
-
         if digits not in self._singular:
-            found = precise_roots(self.equation.q[-1], digits)
-            self._singular[digits] = [convert(z) for z in found if z]
+            found = decimal_roots(self.equation.q[-1], digits + 2 * _GUARD + 2)
+            self._singular[digits] = [z for z in found if z]
         return self._singular[digits]
 
     def _turned(self, turn: Number, digits: int) -> Ray:
@@ -234,17 +236,38 @@ class Paths:
             point = min(points, key=lambda z: abs(complex(z) - t))
             return self._towards(point, digits)[1].is_regular_at(modulus(point))
 
+    def _ray_and_way(self, t: Number, digits: int) -> tuple[Number, Ray, list[complex] | None]:
+        """The ray on which a way to t starts, and its corners: none along it, None on a cut."""
+        sign = -1 if t.real < 0 else 1
+        diverges = self.equation.growth and t and (t.imag or self.along(sign, digits).is_closed)
+        cut = complex(self.cut) if diverges else 0
+        corners = way_to(complex(t), self.equation.roots.tolist(), cut) if cut or t.imag else []
+        if not corners or not (cut or len(corners) > 1):
+            return *self._towards(t, digits), None if cut else []
+        leaving = corners[0].imag
+        turn = -self.cut if cut else to_decimal(cmath.rect(1, leaving))
+        ray = self.along(turn, digits) if cut else self._turned(turn, digits)
+        return turn, ray, [corner - 1j * leaving for corner in corners]
+
     def value(self, t: Number, digits: int, slopes: int = 0) -> Number | None:
         """Of the solution, or of one of its derivatives, at a real or complex decimal."""
         with decimals(2 * digits + 40):
-            sign = -1 if t.real < 0 else 1
-            if not (self.equation.growth and t and (t.imag or self.along(sign, digits).is_closed)):
-                turn, ray = self._towards(t, digits)
-                value = ray.value(modulus(t), slopes)
+            turn, ray, corners = self._ray_and_way(t, digits)
+            if corners:
+                value = ray.value_along(corners, Complex(t.real, t.imag) / turn, slopes)
             else:
-                aside = Complex(t.real, t.imag) / (turn := -self.cut)
-                value = self.along(turn, digits).value_aside(aside, slopes)
+                value = None if corners is None and not ray.ends else ray.value(modulus(t), slopes)
             return value and value / turn**slopes
+
+    def in_doubles(self, t: Array, digits: int) -> tuple[Array, Array]:
+        """Far quicker: the values, and their relative errors, which may be large or nan."""
+        if (ray := self.along(1, digits)).ends or not 1e-100 < ray.first.width < 1e100:
+            return np.full(t.shape, math.nan, complex), np.full(t.shape, math.nan)
+        if self._collocation is None:
+            with decimals(digits + _GUARD):
+                cut = complex(self.cut) if self.equation.growth else 0
+                self._collocation = Collocation(self.equation, ray.first, self.equation.roots, cut)
+        return self._collocation.values(t)
 
     def checked(self, t: Number, digits: int, slopes: int = 0) -> tuple[Number, int] | None:
         """The value, and a precision that gives it. Other solutions can grow out of rounding."""

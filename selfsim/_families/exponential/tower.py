@@ -1,15 +1,18 @@
 """The self-similar exponential approximant, a tower of exponentials (eqs. 18-21)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base import InputError, public
+from selfsim._base import InputError, NoSolutionError, public
 from selfsim._controls.record import Control
 from selfsim._controls.rules import MaximalStability, MinimalDifference, ThroughOrder
 from selfsim._families.exponential.controlled import (
@@ -20,10 +23,17 @@ from selfsim._families.exponential.controlled import (
 )
 from selfsim._families.exponential.log_periodic import has_ties, log_periodic
 from selfsim._families.exponential.through_order import fit_tower, through_order
+from selfsim._families.fit import Curve
 from selfsim._families.logarithms.forms import takes_logarithms
+from selfsim._families.normalised import NormalisedLaw
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
+from selfsim._kernels.lambert import lambert_array
+from selfsim._numbers.complexes import as_double
+from selfsim._numbers.decimals import Array
+from selfsim._numbers.fields import Field, Vector
+from selfsim._numbers.jets import Jet
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
 
@@ -161,9 +171,36 @@ def exponential(
     return Approximant(formula, "exponential", terms.order, controls, derivation)
 
 
+@dataclass(frozen=True)
+class _TowerCurve(Curve):
+    """The quick numbers of a tower whose last tau is 1, or else that of eq. 26."""
+
+    ratios: list[complex]
+    gaps: list[int]
+    has_control: bool
+
+    def values(self, t: Array, rough: bool = False) -> Array:
+        levels = [ratio * t**gap for ratio, gap in zip(self.ratios, self.gaps, strict=True)]
+        inner = np.ones(t.shape)
+        if self.has_control and levels:
+            inner = np.exp(-lambert_array(-levels.pop()))
+        for z in reversed(levels):
+            inner = np.exp(z * inner)
+        return inner
+
+    def expansion(self, t: Jet) -> Jet:
+        raise NoSolutionError("it does not match the terms, and so predicts none")
+
+
+def _curve(c: Vector, field: Field, far: NormalisedLaw | None, has_control: bool) -> _TowerCurve:
+    pairs = list(pairwise(n for n, value in enumerate(c) if value != 0))
+    ratios = [as_double(c[after] / c[before]) for before, after in pairs]
+    return _TowerCurve(ratios, [after - before for before, after in pairs], has_control)
+
+
 def _method(name: str, control: Any) -> Method:
-    build = partial(exponential, control=control)
-    return Method(name, build, matches_terms=False, most_terms=4)
+    build, fit = partial(exponential, control=control), partial(_curve, has_control=control != 1)
+    return Method(name, build, fit, reads_zeros=False, matches_terms=False, most_terms=4)
 
 
 _TOWERS = [_method("tower", 1), _method("tower, minimal difference", MinimalDifference())]
