@@ -42,6 +42,8 @@ def numeric_root(equation: Equation, search: Search) -> Formula | None:
         solution = implicit_root(equation, replace(search, slow=slow))
         if solution.free_symbols or not math.isnan(real_value(solution)):
             return solution
+        if not solution.steps[-1].value.special.needs_mpmath():
+            break
     return None
 
 

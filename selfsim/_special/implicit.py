@@ -29,6 +29,7 @@ from selfsim._special.with_body import WithBody
 
 EVERYWHERE = (-math.inf, math.inf)
 _JIGGLES = np.array([0, 1e-11, -2e-11, 3e-11])[:, None, None]  # relative; they stir the rounding
+_AROUND = np.array([[0.53, 1.07, 2.1, 4.3]])  # multiples of the start of a search
 _QUIET = 1e-7  # the relative change under them, below which a value is no noise
 
 
@@ -61,15 +62,32 @@ class Root(WithBody):
         except NoSolutionError:
             return math.nan
 
+    def _in_doubles(self, t: Array, *others: Array) -> Array:
+        """Where an integral has no value, a search for its limit would take seconds."""
+        if self.is_costly:
+            return np.asarray(self.evaluator.plain_doubles(t, *others)) + 0 * t
+        return self.evaluator.doubles(t, *others)
+
+    def _with_noise(self, t: Array, *others: Array) -> tuple[Array, Array]:
+        """The values in doubles, and which of them are only rounding."""
+        near = self._in_doubles(t + np.maximum(abs(t), 1) * _JIGGLES, *others)
+        spread = abs(near - near[0]).max(axis=0)
+        is_quiet = (spread > 0) & (spread < _QUIET * abs(near[0]))
+        return near[0], ~is_quiet & np.isfinite(spread)  # with no value, it has none in mpmath
+
+    def needs_mpmath(self) -> bool:
+        """Whether doubles may hide a root. An integral is too slow for a mere trial."""
+        if not self.is_costly or self.arguments or not self.search.near.is_number:
+            return True
+        with np.errstate(all="ignore"):
+            return bool(self._with_noise(float(self.search.near) * _AROUND)[1].any())
+
     def _without_noise(self, t: Array, *others: Array) -> Array:
         """An integral takes so long in mpmath that doubles serve wherever they show no noise."""
         t, *rest = np.broadcast_arrays(t, *others)
         values, noisy = np.empty(t.shape, complex), np.ones(t.shape, bool)
         if self.is_costly:
-            near = self.evaluator.doubles(t + np.maximum(abs(t), 1) * _JIGGLES, *rest)
-            values[...], spread = near[0], abs(near - near[0]).max(axis=0)
-            noisy = ~((spread > 0) & (spread < _QUIET * abs(values)))
-            noisy &= ~np.isnan(near).all(axis=0)  # nor has an integral any value in mpmath then
+            values[...], noisy = self._with_noise(t, *rest)
         points = zip(*(column[noisy] for column in (t, *rest)), strict=True)
         values[noisy] = [self._slowly(*point) for point in points]
         return values
@@ -79,7 +97,7 @@ class Root(WithBody):
         columns = [np.where(a.imag == 0, a.real, np.nan).ravel() for a in arrays]
         near, ones = self.search.near, columns.pop()
         start = columns[self.arguments.index(near)] if near.is_Symbol else float(near) * ones
-        values = self._without_noise if self.search.slow else self.evaluator.doubles
+        values = self._without_noise if self.search.slow else self._in_doubles
 
         def equations(t: Array, rows: Array) -> Array:
             result = values(t, *(column[rows, None] for column in columns))
