@@ -3,8 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from inspect import signature
+from itertools import accumulate
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,7 @@ from sympy import Expr, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base import InputError, NoSolutionError, note_doubt, public, sympy_turn
+from selfsim._base import InputError, NoSolutionError, cached, note_doubt, public, sympy_turn
 from selfsim._controls.rules import Rule
 from selfsim._families.exponential.controlled import free_symbol
 from selfsim._families.factor import FACTOR_EXPONENTIAL, FACTOR_TO_LIMIT, factor
@@ -32,12 +35,13 @@ from selfsim._numbers.jets import Jet
 from selfsim._numbers.limits import MAX_COMPUTED_ARGUMENT
 from selfsim._numbers.polynomials import value_at
 from selfsim._numbers.symbols import same_symbols
+from selfsim._numbers.ways import beside_axis, without_nudge
 from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
 from selfsim._series.series import Series
-from selfsim._special.laplace import AMBIGUOUS, PATH, Laplace, laplace, ray_angle
+from selfsim._special.laplace import AMBIGUOUS, PATH, Laplace, obstacle, turned_integrals, turns_at
 
 MAX_ORDER = 200
 _QUICK_HALVINGS = 5  # an integral that needs a finer step than this is too near a singularity
@@ -51,6 +55,11 @@ def real_above(value: Any, name: str, above: int) -> Expr:
     return number
 
 
+def checked_shift(shift: Any, series: Series) -> Expr:
+    u = same_symbols(to_expr(shift, "shift"), series.parameters)
+    return real_above(shift, "shift", -1) if u.is_number or u.has(series.variable) else u
+
+
 def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
     """By which the transform divides the coefficient of t**n."""
     argument = 1 + shift + order * n
@@ -59,9 +68,15 @@ def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
             f"the argument of the Gamma function is past the limit of {MAX_COMPUTED_ARGUMENT:,}; "
             "lower the shift or the order"
         )
-    if shift.free_symbols and (order * n).is_Integer:
+    if not shift.is_Integer and (order * n).is_Integer:
         return sympy.rf(1 + shift, order * n)
     return sympy.gamma(argument) / sympy.gamma(1 + shift)
+
+
+def _divisors(count: int, shift: Expr, order: int) -> list[Fraction]:
+    """The same for the first whole n, quickly."""
+    factors = (Fraction(shift.p, shift.q) + n for n in range(1, order * count))
+    return list(accumulate(factors, mul, initial=Fraction(1)))[::order]
 
 
 def _far_amplitude(amplitude: Expr | None, n: Expr, shift: Expr, order: Expr) -> Expr | None:
@@ -75,38 +90,34 @@ def _far_amplitude(amplitude: Expr | None, n: Expr, shift: Expr, order: Expr) ->
 class _BorelCurve(Curve):
     transform: Curve
     order: int
-    shift: int
+    shift: Expr
     inner_flaw: str | None
 
+    @cached
+    def _obstacles(self) -> Array:
+        """[angle or size, positive or negative t]"""
+        points = self.transform.singular_points()
+        return np.transpose([obstacle(sign * points, self.order) for sign in (1, -1)])
+
     def values(self, t: Array, rough: bool = False) -> Array:
-        if not np.iscomplexobj(t):
-            return self._lateral(t).real
-        return self._integrals(t, 0.0)
-
-    def expansion(self, t: Jet) -> Jet:
-        terms = self.transform.expansion(Jet(np.eye(1, t.c.size, 1)[0])).c
-        factors = (float(_divisor(S(n), S(self.shift), S(self.order))) for n in range(terms.size))
-        return value_at([term * factor for term, factor in zip(terms, factors, strict=True)], t)
-
-    def _integrals(self, t: Array, angle: float) -> Array:
         def integrand(s: Array, rows: Array) -> Array:
             return self.transform.values(t[rows, None] * s**self.order, rough=True)
 
-        return laplace(integrand, t.size, self.shift, angle, _QUICK_HALVINGS) / math.factorial(
-            self.shift
-        )
+        (angles, sizes), shift = self._obstacles, float(self.shift)
+        turns = turns_at(t, self.order, tuple(angles))
+        obstacles = (np.where(t.real < 0, sizes[1], sizes[0]) / abs(t)) ** (1 / self.order)
+        values = turned_integrals(integrand, t, turns, obstacles, shift, _QUICK_HALVINGS)
+        return (values if np.iscomplexobj(t) else values.real) / math.gamma(1 + shift)
+
+    def expansion(self, t: Jet) -> Jet:
+        terms = self.transform.expansion(Jet(np.eye(1, t.c.size, 1)[0])).c
+        factors = map(float, _divisors(terms.size, self.shift, self.order))
+        return value_at([term * factor for term, factor in zip(terms, factors, strict=True)], t)
 
     def ambiguity(self, t: Array) -> Array:
-        return super().ambiguity(t) if np.iscomplexobj(t) else abs(self._lateral(t).imag)
-
-    def _lateral(self, t: Array) -> Array:
-        """The sum along a ray that passes above any singular point."""
-        result = np.ones(t.shape, complex)
-        for sign in (1, -1):
-            if (points := t[sign * t > 0]).size:
-                angle = ray_angle(sign * self.transform.singular_points(), self.order)
-                result[sign * t > 0] = self._integrals(points, angle)
-        return result
+        if np.iscomplexobj(t) or not self._obstacles.any():
+            return super().ambiguity(t)
+        return abs(without_nudge(self.values(beside_axis(t, 1))).imag)
 
     def size(self) -> float:
         return self.transform.size()
@@ -116,13 +127,19 @@ class _BorelCurve(Curve):
 
 
 def borel_fit(
-    inner: Fitter, order: int, c: Vector, field: Field, far: NormalisedLaw | None, shift: int = 0
+    inner: Fitter,
+    order: int,
+    c: Vector,
+    field: Field,
+    far: NormalisedLaw | None,
+    shift: Expr = S.Zero,
 ) -> Curve:
-    """The quick numbers of a Borel sum."""
+    """The quick numbers of a Borel sum. The shift is a fraction."""
     if far is not None:
-        amplitude = _far_amplitude(far.amplitude, far.exponent, S(shift), S(order))
+        amplitude = _far_amplitude(far.amplitude, far.exponent, shift, S(order))
         far = far._replace(amplitude=amplitude and amplitude.evalf(HELD_DIGITS + 10))
-    c = [value / int(_divisor(n, S(shift), S(order))) for n, value in enumerate(c)]
+    pairs = zip(c, _divisors(len(c), shift, order), strict=True)
+    c = [value * divisor.denominator / divisor.numerator for value, divisor in pairs]
     transform = inner(c, field, far)
     return _BorelCurve(transform, order, shift, transform.flaw(c, field))
 
@@ -151,14 +168,16 @@ def _transformed(series: Series, divisor: Callable[[Expr], Expr]) -> Series:
     )
 
 
-def _angles(transform: Approximant, step: Expr, order: Expr) -> tuple[float, float]:
+def _obstacles(transform: Approximant, step: Expr, order: Expr) -> list[tuple[float, float]]:
+    """The angles of the paths for a positive and a negative base, and the sizes that block them."""
     points = transform.singular_points()
     if points is None or transform.evaluator.program.is_complex:
-        return 0.0, 0.0
+        return [(0.0, 0.0)] * 2
     widest = 0.9 * math.pi * abs(float(step / order))  # keeps y^step on its principal branch
     mirrored = points * (-1) ** int(step) if step.is_Integer else points[:0]
-    positive, negative = (min(ray_angle(side, float(order)), widest) for side in (points, mirrored))
-    return positive, negative
+    (above, first), (below, second) = (obstacle(side, float(order)) for side in (points, mirrored))
+    first, second = (size and size ** float(1 / step) for size in (first, second))
+    return [(min(above, widest), min(below, widest)), (first, second)]
 
 
 @public
@@ -220,12 +239,7 @@ def borel(
         return free.fix(u, shift)
     options = {"inner": inner, "limit": limit, "shift": shift, "borel_order": borel_order}
     derivation, terms = Derivation(borel, series, options), select(series, order, 0, MAX_ORDER)
-    u, m = (
-        same_symbols(to_expr(shift, "shift"), series.parameters),
-        real_above(borel_order, "borel_order", 0),
-    )
-    if u.is_number or u.has(series.variable):
-        u = real_above(shift, "shift", -1)
+    u, m = checked_shift(shift, series), real_above(borel_order, "borel_order", 0)
     if not callable(inner):
         raise InputError("inner must be a method, as in inner=ss.pade")
     used = series.truncate(terms.order + 1)
@@ -264,7 +278,8 @@ def borel(
     weight = PATH ** (u - fixed) / sympy.gamma(1 + u - fixed)  # inside, for nan where u <= -1
     inside = builder.define(builder.define(whole / x**first) * weight)
     body, arguments = enclose(builder.finish(inside), [x, PATH])
-    integral = Laplace("borel", body, (x, *arguments), fixed, m / step, _angles(transform, step, m))
+    obstacles = _obstacles(transform, step, m)
+    integral = Laplace("borel", body, (x, *arguments), fixed, m / step, *obstacles)
     if integral.angles[0]:
         note_doubt(AMBIGUOUS)
     value = builder.define(integral(builder.base(), *arguments), digits=body.digits)

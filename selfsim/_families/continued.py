@@ -18,6 +18,7 @@ from selfsim._special.continuation import Paths, exponent_at
 
 _MOST_COMPLEX_POINTS, _MOST_SLOW_POINTS = 32, 2  # in doubles; and of those, in decimals
 _FINE, _ROUGH = 5e-13, 1e-2  # bounds on the rounding in doubles, which is some five times less
+_OFF_AXIS = 1e-10  # complex decimals are so slow that they must wait for a larger loss
 _STABLE = 1e-6  # if doubles lose no more than this, decimals need no check
 _DIGITS, _STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
@@ -58,7 +59,7 @@ class ContinuedFit(Fit):
 
     def values(self, t: Array, rough: bool = False) -> Array:
         values, errors = self._in_doubles(t)
-        is_lost = ~(errors <= (_ROUGH if rough else _FINE))
+        is_lost = ~(errors <= (_ROUGH if rough else _OFF_AXIS if np.iscomplexobj(t) else _FINE))
         values[is_lost] = self._in_decimals(t[is_lost], _DIGITS)
         return values
 

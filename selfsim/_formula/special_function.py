@@ -73,6 +73,10 @@ class SpecialFunction(ABC):
         """A call in sympy's own functions, where that can be done."""
         return call
 
+    def opened(self, call: Expr, builder: Builder) -> Expr:
+        """For print, and before all else: steps in its place, which may call other functions."""
+        return call
+
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         """For print: the value of `symbol`, or an Eq that it solves, with steps as needed."""
         return call

@@ -4,6 +4,11 @@ import cmath
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from selfsim._numbers.decimals import Array
+
+NUDGE, _LEFT_OF_NUDGE = 1e-100, 1e-80  # relative: i0 itself, and what a formula can make of it
 ON_AXIS = 1e-13  # an angle within which rounding cannot tell the side of a cut
 _CLOSE, _WIDEST = 0.05, 1.2  # angles: from which a way keeps its distance, and at most how far
 
@@ -45,3 +50,17 @@ def way_to(t: complex, singular: Sequence[complex], cut: complex = 0) -> list[co
         aside = (above + below) / 2
     corners += [complex(corner.real, end.imag + aside) for corner in corners]
     return list(dict.fromkeys([*corners, end + 1j * aside, end]))
+
+
+def beside_axis(x: Array, side: Array | int) -> Array:
+    """x + i0 for the side 1, and x - i0 for -1. Products and powers keep the sign of that part."""
+    return x + 1j * NUDGE * side * abs(x)
+
+
+def is_beside_axis(t: Array) -> Array:
+    return (t.imag != 0) & (abs(t.imag) < _LEFT_OF_NUDGE * abs(t.real))
+
+
+def without_nudge(values: Array) -> Array:
+    """Off a cut, i0 leaves a trace in a value that is real."""
+    return np.where(is_beside_axis(values), values.real, values)

@@ -8,18 +8,21 @@ import sympy
 from sympy import Expr, S, Symbol
 from sympy.codegen.cfunctions import log1p
 
+from selfsim._formula.fold import with_names
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import exact
+from selfsim._numbers.ways import NUDGE
 from selfsim._output.languages import TYPES, Helper
 from selfsim._output.source_file import SourceFile
-from selfsim._special.chebyshev_code import table_code
+from selfsim._special.boundary import Boundary
+from selfsim._special.chebyshev_code import CUT, ON_AXIS, HalfTable, table_code
 from selfsim._special.continued import Continued
 from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.implicit import Root
 from selfsim._special.lambert_code import LAMBERT, LAMBERT_RATIO
 from selfsim._special.laplace import PATH, Laplace
-from selfsim._special.laplace_code import LAPLACE, REAL_PART, TURN
+from selfsim._special.laplace_code import LAPLACE, MEAN, TURN
 from selfsim._special.pieces import PIECES, Pieces
 from selfsim._special.root_code import ROOT, TRUTH
 from selfsim._special.through_complex import ThroughComplex
@@ -49,9 +52,10 @@ def _laplace(export: SourceFile, integral: Laplace, count: int, is_complex: bool
     show = (
         export.printer._print if language == "mathematica" else lambda v: export.literal(float(v))
     )
+    turning = (*map(export.literal, integral.angles), export.literal(float(integral.power)))
     fields = {key: show(value) for key, value in numbers.items()} | {
-        "turn": TURN[language].format(*map(export.literal, integral.angles)) if turns else "1",
-        "real": REAL_PART.get(language, "") * (turns and not is_complex),
+        "turn": TURN[language].format(*turning) if turns else "1",
+        "mean": MEAN[language] * turns,
         "path": ", s" * integral.holds_path,
         "inner": _type(export, is_complex or turns),
         "outer": _type(export, is_complex),
@@ -84,24 +88,55 @@ def _root(export: SourceFile, root: Root, arguments: Sequence[Expr]) -> Expr:
 
 
 def _table(export: SourceFile, function: Continued, is_complex: bool) -> Symbol:
-    def write(name: str) -> str:
-        kind = _type(export, is_complex)
-        return table_code(
-            export.language, name, function.title, *function.table, kind, export.literal
-        )
+    def table(key: object, title: str, *halves: HalfTable) -> Symbol:
+        def write(name: str) -> str:
+            kind = _type(export, is_complex)
+            return table_code(export.language, name, title, *halves, kind, export.literal)  # type: ignore[arg-type, call-arg]
 
-    job = "hyper" if isinstance(function, Hypergeometric) else "solution"
-    return export.helper((function, is_complex), job, write)
+        job = "hyper" if isinstance(function, Hypergeometric) else "solution"
+        return export.helper((function, is_complex, key), job, write)
+
+    helper, argument = table(0, function.title, *function.table), ON_AXIS[export.language]
+    # Each cut gets a helper round the last one. The innermost takes i0 off the argument.
+    for cut in filter(None, map(function.cut_table, (1, -1) if export.has_sides else ())):
+        if not (cut.below.rows or cut.above.rows):
+            raise export.refuse(f"this {function.title} on its cut", "try methods=['borel']")
+        upper = table(cut.sign, "function of the logarithm of the distance", cut.below, cut.above)
+        edge, unit = export.literal(cut.edge), export.literal(cut.unit)
+        write = partial(
+            CUT[export.language].format, sign=f"({cut.sign})", edge=edge, unit=unit,
+            table=upper, other=helper, argument=argument,
+        )  # fmt: skip
+        helper = export.helper((cut.sign, function), "cut", lambda name, w=write: w(name=name))  # type: ignore[misc]
+        argument = "t"
+    return helper
+
+
+_WHOLE_POWER = """\
+static double complex {name}(double complex z, int n)
+{{
+    double complex product = 1;
+    for (int k = 0; k < n || k < -n; k++) product *= z;
+    return n < 0 ? 1/product : product;
+}}"""
+_REAL_PART = {"fortran": "dble", "c": "creal", "python": "numpy.real", "mathematica": "Re"}
+
+
+def _boundary(export: SourceFile, function: Boundary, x: Expr) -> Expr:
+    export.has_sides = True
+    body = export.inner("side", function.body, function.arguments, True)
+    nudge = Symbol(export.literal(complex(0, (function.side or 1) * NUDGE)))
+    if export.language == "mathematica":
+        nudge = sympy.I * sympy.Float((function.side or 1) * NUDGE)
+    value = Helper(body, x + nudge * sympy.Abs(x, evaluate=False))
+    return value if function.side else Helper(Symbol(_REAL_PART[export.language]), value)
 
 
 def _real_part(export: SourceFile, function: ThroughComplex, arguments: Sequence[Expr]) -> Expr:
     body = export.inner("factors", function.body, function.arguments, True)
-    one, part = {
-        "fortran": (Symbol("(1d0, 0d0)"), "dble"),
-        "c": (1, "creal"),
-        "python": (1, "numpy.real"),
-    }.get(export.language, (1, "Re"))
-    return Helper(Symbol(part), Helper(body, *(one * argument for argument in arguments)))
+    one = Symbol("(1d0, 0d0)") if export.language == "fortran" else 1
+    value = Helper(body, *(one * argument for argument in arguments))
+    return Helper(Symbol(_REAL_PART[export.language]), value)
 
 
 def _special(export: SourceFile, call: Expr, is_complex: bool) -> Expr:
@@ -113,6 +148,8 @@ def _special(export: SourceFile, call: Expr, is_complex: bool) -> Expr:
         return Helper(_table(export, function, is_complex), *arguments)
     if isinstance(function, Laplace):
         return Helper(_laplace(export, function, len(arguments) - 1, is_complex), *arguments)
+    if isinstance(function, Boundary):
+        return _boundary(export, function, *arguments)
     if isinstance(function, ThroughComplex):
         return _real_part(export, function, arguments)
     if isinstance(function, Pieces):
@@ -140,11 +177,22 @@ def _with_log1p(value: Expr, lacks_it: bool) -> Expr:
     return value.xreplace({sympy.log(total): accurate(total - one) for total, one in ones})
 
 
+def _with_whole_powers(export: SourceFile, value: Expr) -> Expr:
+    """C's pow goes by a logarithm, which would lose the side of a negative number."""
+    powers = [p for p in value.atoms(sympy.Pow) if p.exp.is_Integer and abs(p.exp) > 1]
+    if not powers:
+        return value
+    helper = export.helper("power", "power", lambda name: _WHOLE_POWER.format(name=name))
+    return with_names(value, {p: Helper(helper, *p.args) for p in powers})
+
+
 def with_helpers(export: SourceFile, value: Expr, is_complex: bool) -> Expr:
     """With a call of a helper for each function that the language lacks."""
+    language = export.language
+    if language == "c" and export.has_sides and is_complex:
+        value = _with_whole_powers(export, value)
     if isinstance(value, Call):
         return _special(export, value, is_complex)
-    language = export.language
     if language != "mathematica":
         value = _with_log1p(value, language == "fortran" or is_complex)
     if language == "mathematica" or not value.has(sympy.LambertW):

@@ -125,8 +125,20 @@ def without_blemishes(expr: Expr, digits: int) -> Expr:
     return _rebuilt(expr, parts)
 
 
+def _opened(formula: Formula) -> Formula:
+    if not any(isinstance(step.value, Call) for step in formula.steps):
+        return formula
+    builder, known = Builder(formula.about), dict[Symbol, Expr]()
+    for step in formula.steps:
+        value = put(step.value, known)
+        value = value.special.opened(value, builder) if isinstance(value, Call) else value
+        known[step.symbol] = builder.define(value, name=step.name, digits=step.digits)
+    return builder.finish(put(formula.result, known))
+
+
 def with_definitions(formula: Formula) -> Formula:
     """The formula with each special function replaced by its definition."""
+    formula = _opened(formula)
     builder = Builder(formula.about)
     known: dict[Symbol, Expr] = {}
     for step in formula.steps:
@@ -260,7 +272,6 @@ def lay_out(formula: Formula, rounding: Rounding | None, page: Page | None = Non
     for symbol in ordered:
         names[symbol] = unused_name(labels[symbol], taken)
         taken.add(names[symbol])
-    base = next(
-        (s for s in lines if lines[s] == formula.about.base or labels[s] == "y"), formula.variable
-    )
+    bases = (s for s in lines if lines[s] == formula.about.base or labels[s] in ("y", "z"))
+    base = next(bases, formula.variable)
     return Layout(main, [(s, lines[s]) for s in ordered], names, shown_digits, base)

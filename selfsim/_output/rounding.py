@@ -20,8 +20,9 @@ from selfsim._numbers.limits import whole_number
 from selfsim._output.layout import Layout, Rounding, lay_out
 from selfsim._series.notation import decimal_text
 from selfsim._series.point import ExpansionPoint
+from selfsim._special.boundary import Beside, on_side
 from selfsim._special.hypergeometric import Hypergeometric
-from selfsim._special.laplace import PATH, Laplace, PrincipalValue
+from selfsim._special.laplace import PATH, Laplace, Turned
 from selfsim._special.pieces import Pieces
 from selfsim._special.solution import Applied, Solution
 
@@ -44,7 +45,7 @@ class _Reader:
         return self.builder.finish(self.read(value))
 
     def _integral(self, expr: Expr) -> Expr:
-        whole, *angles = expr.args if isinstance(expr, PrincipalValue) else (expr, 0, 0)
+        whole, *angles = expr.args if isinstance(expr, Turned) else (expr, 0, 0)
         about, (s,), base = self.builder.about, whole.variables, sympy.Dummy()
         inner = _Reader(self.layout, about, {s: PATH, about.variable: about.at_base(base)})
         body = inner.formula(whole.function * sympy.exp(s))
@@ -67,11 +68,13 @@ class _Reader:
             return Rational(*Decimal(decimal_text(expr, self.layout.digits)).as_integer_ratio())
         if expr in self.lines and expr not in self.known:
             self.known[expr] = define(self.read(self.lines[expr]))
+        if isinstance(expr, Beside):  # the whole is then put on that side
+            return self.read(expr.args[0])
         if expr.is_Atom:
             return self.known.get(expr, expr)
         if isinstance(expr, sympy.Eq):
             raise NoSolutionError("an equation is not solved again")
-        if isinstance(expr, PrincipalValue | sympy.Integral):
+        if isinstance(expr, Turned | sympy.Integral):
             return define(self._integral(expr))
         if isinstance(expr, Applied):
             name, slopes, t = expr.args
@@ -90,7 +93,11 @@ class _Reader:
 
 def printed_evaluator(formula: Formula, rounding: Rounding) -> Evaluator:
     layout = lay_out(formula, rounding)
-    return Evaluator(_Reader(layout, formula.about, {}).formula(layout.main), [formula.variable])
+    printed = _Reader(layout, formula.about, {}).formula(layout.main)
+    for _, line in layout.lines:
+        if isinstance(line, Beside):
+            printed = on_side(printed, int(line.args[1]))
+    return Evaluator(printed, [formula.variable])
 
 
 def fewest_digits(formula: Formula, holds: Callable[[Evaluator], bool]) -> Rounding | None:

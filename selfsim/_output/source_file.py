@@ -26,6 +26,7 @@ class SourceFile:
         self.names.claim(name)
         self.names.taken.add(self.names.naming.fold(name))
         self.helpers: list[str] = []
+        self.has_sides = False  # its special functions are read at t + i0 or t - i0
         self.made: dict[Any, str] = {}  # the name of each helper, by what it computes
 
     def refuse(self, what: str, advice: str) -> InputError:

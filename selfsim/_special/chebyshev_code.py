@@ -18,6 +18,59 @@ from selfsim._numbers.decimals import Array
 _NODES, _CLOSE = 20, 2e-13
 _FARTHEST, _NEAREST = 56.0, 20.0  # e^56 scales out, or to e^-20 of a singular point
 _WIDEST, _NARROWEST, _MOST_PIECES = 4.0, 1e-3, 60
+CUT_SCALE, CUT_LIMITS = 2.0, (1e-11, 1.6)  # how close it is, and how far: e^8 units either way
+
+# {other} serves wherever t is not past this edge. Off the axis by more than i0, there is no value.
+CUT = {
+    "python": """\
+def {name}(t):
+    "On a cut, from a table of its upper side."
+    past = {sign} * numpy.real(t) - {edge}
+    with numpy.errstate(all="ignore"):
+        upper = {table}(numpy.log(abs(past) / {unit}))
+    value = numpy.where(numpy.imag(t) > 0, upper, numpy.conj(upper))
+    value = numpy.where(numpy.imag(t) == 0, numpy.nan, value)
+    value = numpy.where(past > 0, value, {other}({argument}))
+    return numpy.where(abs(numpy.imag(t)) <= 1e-80 * abs(t), value, numpy.nan)""",
+    "c": """\
+/* On a cut, from a table of its upper side. */
+static double complex {name}(double complex t)
+{{
+    const double past = {sign}*creal(t) - {edge};
+    if (fabs(cimag(t)) > 1e-80*fabs(t)) return NAN;
+    if (past <= 0) return {other}({argument});
+    const double complex upper = {table}(log(past/{unit}));
+    return cimag(t) > 0 ? upper : cimag(t) < 0 ? conj(upper) : NAN;
+}}""",
+    "fortran": """\
+! On a cut, from a table of its upper side.
+pure function {name}(t) result(value)
+    use, intrinsic :: ieee_arithmetic, only: ieee_value, ieee_quiet_nan
+    complex(kind(1d0)), intent(in) :: t
+    complex(kind(1d0)) :: value
+    double precision :: past
+    past = {sign}*dble(t) - {edge}
+    value = ieee_value(past, ieee_quiet_nan)
+    if (abs(aimag(t)) > 1d-80*abs(t)) return
+    if (past <= 0) then
+        value = {other}({argument})
+    else if (abs(aimag(t)) > 0) then
+        value = {table}(log(past/{unit})*(1d0, 0d0))
+        if (aimag(t) < 0) value = conjg(value)
+    end if
+end function {name}""",
+    "mathematica": """\
+(* On a cut, from a table of its upper side. *)
+{name}[t_?NumericQ] := With[{{past = {sign}*Re[t] - {edge}}},
+  Which[Abs[Im[t]] > 10^-80*Abs[t], Indeterminate, past <= 0, {other}[{argument}],
+    Im[t] > 0, {table}[Log[past/{unit}]], Im[t] < 0, Conjugate[{table}[Log[past/{unit}]]],
+    True, Indeterminate]
+]""",
+}
+ON_AXIS = {
+    "python": "numpy.real(t)", "c": "creal(t)", "fortran": "dble(t)*(1d0, 0d0)",
+    "mathematica": "Re[t]",
+}  # fmt: skip
 
 TABLE = {
     "python": """\
@@ -117,8 +170,18 @@ class HalfTable(NamedTuple):
         )
 
 
+class CutTable(NamedTuple):
+    """The upper side of a cut, in y = log((sign t - edge)/unit)."""
+
+    sign: int
+    edge: float
+    unit: float
+    below: HalfTable
+    above: HalfTable
+
+
 def _piece(
-    function: Callable[[Array], Array], scale: float, low: float, high: float
+    function: Callable[[Array], Array], scale: float, low: float, high: float, close: float
 ) -> Array | None:
     """The series over a stretch of |v|, if it is as close as doubles allow."""
     nodes = chebyshev.chebpts1(_NODES)
@@ -129,15 +192,20 @@ def _piece(
     has_zero = (values[1:] * values[:-1].conj()).real.min() <= 0
     # Beside a singular point, the rounding of t itself moves the value by this much more.
     noise = 1e-16 * math.exp(high) if scale < 0 else 0
-    allowed = (_CLOSE + noise) * (sizes.max() / 10 if has_zero else sizes.min())
+    allowed = (close + noise) * (sizes.max() / 10 if has_zero else sizes.min())
     return series if abs(series[-2:]).max() + 1e-15 * sizes.max() <= allowed else None
 
 
-def half_table(function: Callable[[Array], Array], scale: float) -> HalfTable:
+def half_table(
+    function: Callable[[Array], Array],
+    scale: float,
+    close: float = _CLOSE,
+    farthest: float = _FARTHEST,
+) -> HalfTable:
     """As far out as the function has values, and the table has room."""
     rows, low, width = list[Array](), 0.0, 1.0
-    while low < (_FARTHEST if scale > 0 else _NEAREST) and len(rows) < _MOST_PIECES:
-        if (series := _piece(function, scale, low, low + width)) is not None:
+    while low < (farthest if scale > 0 else _NEAREST) and len(rows) < _MOST_PIECES:
+        if (series := _piece(function, scale, low, low + width, close)) is not None:
             rows.append(np.r_[low, low + width, series])
             low, width = low + width, min(1.5 * width, _WIDEST)
         elif (width := width / 2) < _NARROWEST:

@@ -9,6 +9,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -69,7 +70,7 @@ class _Tree:
         width = min(_WIDEST * nearest, _E_FOLDS / self._rate(s))
         return min(width, max(_E_FOLDS / self._rate(s + width * direction), width / 3))
 
-    def _leg(self, last: int | None, s: complex, goal: complex) -> int | None:
+    def _leg(self, last: int | None, s: complex, goal: complex) -> int:
         direction = cmath.rect(1, cmath.phase(goal - s)) if (goal - s).imag else 1
         for _ in range(_MOST_PANELS):
             if s == goal and last is not None:
@@ -82,15 +83,14 @@ class _Tree:
             last, s = len(self.starts) - 1, end
         raise OverflowError
 
-    def add(self, corners: Sequence[complex]) -> int | None:
+    def add(self, corners: Sequence[complex]) -> int:
         """The last panel of a way from the unit circle. Shorter ways must come first."""
         ray = corners[0].imag
         last, s = self._rays.get(ray, (None, complex(0, ray)))
-        for number, corner in enumerate(corners):
-            last, s = self._leg(last, s, corner), corner
-            if not number:
-                self._rays[ray] = last, s
-        return last
+        self._rays[ray] = (panel := self._leg(last, s, corners[0])), corners[0]
+        for start, end in pairwise(corners):
+            panel = self._leg(panel, start, end)
+        return panel
 
 
 class Collocation:
@@ -170,6 +170,8 @@ class Collocation:
             if (is_near := abs(t) <= 1).any():
                 sums, sizes = self._series(t[is_near])
                 values[is_near], errors[is_near] = sums[:, 0], _ROUNDING * sizes[:, 0]
+            if self._cut:  # even there, a divergent series has no value on its cut
+                values[[bool(z) and not way_to(z, (), self._cut) for z in t.tolist()]] = math.nan
             tree, panels = _Tree(self._q, self._singular), {}
             for n in np.argsort(abs(t))[is_near.sum() :].tolist():
                 try:
@@ -181,4 +183,5 @@ class Collocation:
                 ends, lost = self._ends(tree)
                 points, last = list(panels), list(panels.values())
                 values[points], errors[points] = ends[last], lost[last]
+            values.imag[abs(values.imag) < errors] = 0  # lest rounding pass for a width
             return values, errors / abs(values)

@@ -15,12 +15,14 @@ from selfsim._numbers.complexes import Complex, as_double, to_decimal
 from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.differential import DifferentialEquation
+from selfsim._numbers.ways import beside_axis, is_beside_axis
 from selfsim._series.expansion import Expansion
 from selfsim._special.axis_table import DOUBLE, AxisTable
-from selfsim._special.chebyshev_code import HalfTable, half_table
+from selfsim._special.chebyshev_code import CUT_LIMITS, CUT_SCALE, CutTable, HalfTable, half_table
 from selfsim._special.continuation import Paths
 
 _MAX_STEPS = 800
+_ON_CUT = 1e-11  # a bound on the relative rounding there, which is some five times less
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,13 @@ class Continued(SpecialFunction):
             ray.is_closed or ray.is_cut_before(Decimal.from_float(abs(t)))
         )
 
+    def _beside_axis(self, t: Array) -> Array:
+        """A curve along a cut has many points, at each of which decimals would take long."""
+        if self._slopes or not t.size:
+            return np.full(t.shape, np.nan)
+        values, errors = self.paths.in_doubles(t, DOUBLE)
+        return np.where(errors < _ON_CUT, values, np.nan)
+
     def doubles(self, *arguments: Any) -> Array:
         t = np.asarray(arguments[0])
         flat = t.ravel().astype(complex if t.dtype.kind in "cO" else float, copy=False)
@@ -85,7 +94,9 @@ class Continued(SpecialFunction):
                 values = self._axis.values(flat)
             else:
                 values, on_axis = np.full(flat.shape, np.nan, complex), flat.imag == 0
+                is_beside = is_beside_axis(flat)
                 values[on_axis] = self._axis.values(flat[on_axis].real)
+                values[is_beside] = self._beside_axis(flat[is_beside])
         if (missing := np.isnan(values)).any():
             with (context := own_context()).workprec(56):
                 for n in np.flatnonzero(missing & ~np.isnan(flat)):
@@ -108,6 +119,25 @@ class Continued(SpecialFunction):
         edge = next((edge for edge in ray.edges if not ray.is_regular_at(edge)), None)
         scale = -float(edge) if edge else min([1 / rate, *abs(self.paths.equation.roots)])
         return half_table(lambda t: self._for_table(sign, t), scale)
+
+    def cut_table(self, sign: int) -> CutTable | None:
+        """For export: the values at t + i0, past the first branch point on this side of 0."""
+        ray = self.paths.along(sign, DOUBLE)
+        edges = (edge for edge in ray.edges if self._is_on_cut(sign * float(edge) * (1 + 1e-9)))
+        edge = 0.0 if ray.is_closed else float(next(edges, -1))
+        if edge < 0:
+            return None
+        unit = edge or 10 * float(ray.first.width)
+
+        def values(y: Array) -> Array:
+            with np.errstate(all="ignore"):
+                t = beside_axis(sign * (edge + unit * np.exp(y)), 1)
+                found = self._beside_axis(t)
+            # Decimals may finish a stretch that doubles have begun, but are too slow for more.
+            return self.doubles(t) if np.isfinite(found).any() else found
+
+        halves = (half_table(lambda y, s=s: values(s * y), CUT_SCALE, *CUT_LIMITS) for s in (-1, 1))  # type: ignore[misc]
+        return CutTable(sign, edge, unit, *halves)
 
     def _for_table(self, sign: int, t: Array) -> Array:
         """Without the points beyond the steps, at which another method would take seconds."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,16 @@ from selfsim._kernels import precise
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.symbols import unused_name
+from selfsim._numbers.ways import is_beside_axis
 from selfsim._series.expansion import Expansion
+from selfsim._special.boundary import Beside
 from selfsim._special.with_body import WithBody
 
 _FIRST_STEP, _HALVINGS = 1 / 4, 8
 _SETTLED = 3e-8  # each halving squares the error, so the last result is far better than this
 _FARTHEST = 700.0
 _POINTS_AT_ONCE = 512
+_LATE = 9.0  # a value of s, past which a singular point leaves a width of less than 1e-4
 PATH = Symbol("s of the path", positive=True)  # by which a body may hold s itself
 AMBIGUOUS = (
     "the Borel transform is singular on the path of integration, so the sum is ambiguous; "
@@ -31,8 +35,17 @@ AMBIGUOUS = (
 )
 
 
-class PrincipalValue(sympy.Function):
+class Turned(sympy.Function):
     """Marks a printed integral that passes a singular point. The angles of its paths follow."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self.args[0]))
+
+    _latex = _sympystr
+
+
+class PrincipalValue(Turned):
+    """Where no i0 tells on which side it passes."""
 
     def _sympystr(self, printer: Any) -> str:
         return f"PrincipalValue({printer._print(self.args[0])})"
@@ -41,12 +54,27 @@ class PrincipalValue(sympy.Function):
         return r"\mathrm{P}\!" + printer._print(self.args[0])
 
 
-def ray_angle(singularities: Array, order: float) -> float:
-    """0 if the positive axis is clear; else a ray that passes above it but below all the rest."""
+def obstacle(singularities: Array, order: float) -> tuple[float, float]:
+    """The angle of a ray above the positive axis but below all else; and the first point on it.
+
+    Both are 0 if the axis is clear.
+    """
     angles = abs(np.angle(singularities))
-    if not (angles < 1e-9).any():
-        return 0.0
-    return float(min(0.7, *(angles[angles >= 1e-9] / (2 * order)), 0.7))
+    if not (is_on_axis := angles < 1e-9).any():
+        return 0.0, 0.0
+    angle = min([0.7, *(angles[~is_on_axis] / (2 * order))])
+    return float(angle), float(abs(singularities[is_on_axis]).min())
+
+
+def turns_at(y: Array, power: float, angles: tuple[float, float]) -> Array:
+    """Of the paths for y s**power: away from the real axis, on which the singular points lie.
+
+    They take few values, so that many points can share a path.
+    """
+    widest = np.where(y.real < 0, angles[1], angles[0])
+    tilt = np.arctan2(np.where(y.real < 0, -y.imag, y.imag), abs(y.real)) / (power or 1)
+    share = np.floor(4.01 * (1 - abs(tilt) / (abs(widest) + 1e-300)).clip(0)) / 4
+    return np.where(tilt < 0, -1, 1) * widest * share
 
 
 def laplace(
@@ -79,16 +107,53 @@ def laplace(
     if not matters.size:
         return np.where(contained, 0.0, result)
     start, end, step = v[matters[0]] - _FIRST_STEP, v[matters[-1]] + _FIRST_STEP, _FIRST_STEP
-    for _ in range(halvings):
+    for left in reversed(range(halvings)):
         added = terms(np.arange(start + step / 2, end, step), active).sum(axis=1)
-        settled = abs(added - sums[active]) <= _SETTLED * sizes[active]
+        change = abs(added - sums[active]) / sizes[active]
+        settled = ~(change > _SETTLED) & np.isfinite(added)
         sums[active] += added
         sizes[active] *= 2
         step /= 2
         result[active[settled]] = sums[active[settled]] * step
-        if not (active := active[~settled & np.isfinite(added)]).size:
+        may_settle = change < 30 * _SETTLED**0.5**left if left < 3 else np.isfinite(added)
+        if not (active := active[~settled & may_settle]).size:
             break
     return result
+
+
+def turned_integrals(
+    transform: Callable[[Array, Array], Array],
+    y: Array,
+    turns: Array,
+    obstacles: Array,
+    shift: float,
+    halvings: int = _HALVINGS,
+) -> Array:
+    """The same with a path for each row, and the s at which each meets its first singular point.
+
+    At a real y the result is the mean of the two sides.
+    """
+
+    def whole(part: Array, s: Array, rows: Array) -> Array:
+        return transform(s, part[rows])
+
+    def from_start(part: Array, r: Array, rows: Array) -> Array:
+        s = starts[part[rows], None] + r
+        return transform(s, part[rows]) * s**shift
+
+    result, starts = np.empty(y.size, complex), obstacles.clip(max=_FARTHEST) - _LATE / 3
+    for angle in np.unique(turns):
+        places = np.flatnonzero(turns == angle)
+        for part in np.split(places, range(_POINTS_AT_ONCE, places.size, _POINTS_AT_ONCE)):
+            result[part] = laplace(partial(whole, part), part.size, shift, angle, halvings)
+            # The integrand is real up to the singular point. Without that stretch, nothing cancels
+            # in an imaginary part that is exponentially small.
+            if angle and (late := part[is_beside_axis(y[part]) & (obstacles[part] > _LATE)]).size:
+                rest = laplace(partial(from_start, late), late.size, 0, angle, halvings)
+                widths = rest.imag * np.exp(-starts[late])
+                is_same = abs(widths - result.imag[late]) < 1e-13 * abs(result[late])
+                result.imag[late] = np.where(is_same, widths, result.imag[late])
+    return np.where((y.imag == 0) & (turns != 0), result.real, result)
 
 
 def _moment(coefficient: Expr, power: Expr) -> Expr:
@@ -107,11 +172,13 @@ class Laplace(WithBody):
     """The integral over s of exp(-s) s^shift body(y s^power), where y is the first argument.
 
     `angles` turn the path for positive and for negative y, where the body is singular on it.
+    `obstacles` are the sizes of y at which it first is so.
     """
 
     shift: Expr
     power: Expr
     angles: tuple[float, float] = (0.0, 0.0)
+    obstacles: tuple[float, float] = (0.0, 0.0)
 
     @cached
     def holds_path(self) -> bool:
@@ -129,18 +196,6 @@ class Laplace(WithBody):
     def is_costly(self) -> bool:
         return True
 
-    def _some(self, columns: Sequence[Array], angle: float) -> Array:
-        power = float(self.power)
-
-        def transform(s: Array, rows: Array) -> Array:
-            y, *others = (column[rows, None] if column.ndim else column for column in columns)
-            if self.holds_path:
-                return self.evaluator.plain_doubles(y * s**power, *others, s) + 0 * y
-            return self.evaluator.doubles(y * s**power, *others)
-
-        lateral = laplace(transform, len(columns[0]), float(self.shift), angle)
-        return lateral.real if angle else lateral
-
     def doubles(self, *arguments: Any) -> Array:
         arrays = [np.asarray(argument) for argument in arguments]
         shape = np.broadcast(0, *arrays).shape
@@ -148,24 +203,30 @@ class Laplace(WithBody):
             np.broadcast_to(a, shape).ravel() if a.ndim or not n else a
             for n, a in enumerate(arrays)
         ]
-        y, kind = columns[0], complex if self.is_complex else float
-        result = np.empty(y.size, np.result_type(*arrays, kind))
-        angles = np.where(y.imag != 0, 0.0, np.where(y.real < 0, *self.angles[::-1]))
+        y, power = columns[0], float(self.power)
+
+        def transform(s: Array, rows: Array) -> Array:
+            y, *others = (column[rows, None] if column.ndim else column for column in columns)
+            if self.holds_path:
+                return self.evaluator.plain_doubles(y * s**power, *others, s) + 0 * y
+            return self.evaluator.doubles(y * s**power, *others)
+
         if self.angles[1] and ((y.real < 0) & (y.imag == 0)).any():
             note_doubt(AMBIGUOUS)
         with np.errstate(all="ignore"):  # the far nodes underflow
-            for angle in np.unique(angles):
-                places = np.flatnonzero(angles == angle)
-                for part in np.split(places, range(_POINTS_AT_ONCE, places.size, _POINTS_AT_ONCE)):
-                    result[part] = self._some([c[part] if c.ndim else c for c in columns], angle)
-        return result.reshape(shape)
+            first = np.where(y.real < 0, self.obstacles[1], self.obstacles[0])
+            obstacles = (first / abs(y)) ** (1 / (power or 1)) * (first > 0)
+            turns = turns_at(y, power, self.angles)
+            result = turned_integrals(transform, y, turns, obstacles, float(self.shift))
+        is_complex = self.is_complex or any(map(np.iscomplexobj, arrays))
+        return (result if is_complex else result.real.copy()).reshape(shape)
 
     def precise(self, context: Any, *arguments: Any) -> Any:
         y, *others = arguments
         rough = self.doubles(*(complex(a) if a.imag else float(a.real) for a in arguments))
         if np.isnan(rough):
             return context.nan
-        angle = 0 if y.imag else self.angles[int(y.real < 0)]
+        angle = float(turns_at(np.array(complex(y)), float(self.power), self.angles))
         shift, power = (precise.convert(context, value) for value in (self.shift, self.power))
         turn = context.expj(angle) if angle else 1
 
@@ -197,7 +258,7 @@ class Laplace(WithBody):
             added = outwards(step / 2, step) + outwards(-step / 2, -step)
             change, total, step = abs(added - total), total + added, step / 2
             if not change > context.eps ** context.mpf(0.6) * max(abs(total), size):
-                return (total.real if angle else total) * step
+                return (total.real if angle and not y.imag else total) * step
         raise NoSolutionError("the Borel integral settles too slowly there, so near a singularity")
 
     def partial(self, index: int, call: Expr, builder: Builder) -> Expr:
@@ -237,7 +298,12 @@ class Laplace(WithBody):
 
     def in_sympy(self, call: Expr, known: Mapping[Symbol, Expr]) -> Expr:
         s = sympy.Dummy("s", positive=True)
-        turn = sympy.exp(sympy.I * sympy.Rational(f"{self.angles[0]:.2g}"))
+        y, angles = call.args[0].xreplace(known), [sympy.Rational(f"{a:.2g}") for a in self.angles]
+        angle = angles[0]
+        if is_beside := any(angles) and y.has(sympy.I):
+            side = sympy.sign(sympy.im(y, evaluate=False) * self.power, evaluate=False)
+            angle = side * sympy.Piecewise((-angles[1], sympy.re(y) < 0), (angles[0], True))
+        turn = sympy.exp(sympy.I * angle)
         placed = self.bound(call.args[0] * (s * turn) ** self.power, *call.args[1:]) | {
             PATH: s * turn
         }
@@ -245,7 +311,7 @@ class Laplace(WithBody):
         builder = Builder(self.body.about)
         body = fold(builder.finish(builder.include(self.body, placed)))
         integral = sympy.Integral(sympy.Mul(weight, body, evaluate=False), (s, 0, sympy.oo))
-        return integral if turn == 1 else sympy.re(integral, evaluate=False)
+        return integral if turn == 1 or is_beside else sympy.re(integral, evaluate=False)
 
     def for_print(self, call: Expr, symbol: Symbol, builder: Builder) -> Expr:
         s = self._integration_variable(call)
@@ -254,4 +320,7 @@ class Laplace(WithBody):
         if body in builder.steps:
             body = builder.define(builder.opened(body), name="B")
         integral = sympy.Integral(sympy.exp(-s) * s**self.shift * body, (s, 0, sympy.oo))
-        return PrincipalValue(integral, *self.angles) if self.angles[0] else integral
+        angles = [math.copysign(angle, self.power) for angle in self.angles]
+        if any(angles) and any(step.value.has(Beside) for step in builder.finish(y).steps):
+            return Turned(integral, *angles)
+        return PrincipalValue(integral, *angles) if self.angles[0] else integral

@@ -6,7 +6,8 @@ LAPLACE = {
     "python": """\
 def {name}(y{rest}):
     "The Borel integral; nan where it does not settle."
-    total, step, last, turn = 0.0, 0.25, numpy.nan, {turn}
+    total, step, last = 0.0, 0.25, numpy.nan
+    turn = {turn}
     nodes = numpy.arange({low}, 6.0, step)
     with numpy.errstate(all="ignore"):
         for _ in range(9):
@@ -20,13 +21,13 @@ def {name}(y{rest}):
             last = total * step
             if numpy.all(settled | numpy.isnan(last)):
                 break
-            nodes, step = numpy.arange({low} + step / 2, 6.0, step), step / 2
-    return numpy.where(settled, last, numpy.nan){real}""",
+            nodes, step = numpy.arange({low} + step / 2, 6.0, step), step / 2{mean}
+    return numpy.where(settled, last, numpy.nan)""",
     "c": """\
 /* The Borel integral; NaN where it does not settle. */
 static {outer} {name}({outer} y{declared})
 {{
-    const {inner} turn = {turn};
+    {inner} turn = {turn};
     {inner} total = 0, last = NAN;
     double first = {low}, step = 0.25, gap = 0.25;
     for (int level = 0; level < 9; level++) {{
@@ -37,7 +38,7 @@ static {outer} {name}({outer} y{declared})
             if (!isnan(fabs(term)) || fabs(s) <= 45) total += term;
         }}
         if (fabs(term) > 1e-14*fabs(total)) break;
-        if (fabs(total*step - last) <= 3e-8*fabs(last)) return total*step;
+        if (fabs(total*step - last) <= 3e-8*fabs(last)) return {mean}total*step;
         last = total*step;
         gap = step;
         step /= 2;
@@ -72,7 +73,7 @@ pure function {name}(y{rest}) result(integral)
             v = v + gap
         end do
         if (abs(term) > 1d-14*abs(total)) exit
-        integral = total*step
+        integral = total*step{mean}
         if (level > 0 .and. abs(total*step - last) <= 3d-8*abs(last)) return
         last = total*step
         gap = step
@@ -85,16 +86,33 @@ end function {name}""",
 {name}[y_?NumericQ{declared}] := Module[{{r, s, turn = {turn}}},
   s = r*turn;
   NIntegrate[Evaluate[turn*Exp[-s]*s^({weight} - 1)*{body}[y*s^({power}){rest}{path}]],
-    {{r, 0, 1, Infinity}}, PrecisionGoal -> 13, MaxRecursion -> 40]{real}
+    {{r, 0, 1, Infinity}}, PrecisionGoal -> 13, MaxRecursion -> 40]{mean}
 ]""",
 }
 
 
-# The direction of the path, from its angles for positive and for negative y.
+# The direction of the path, from its angles for positive and for negative y, and the power of s.
+# It turns away from the real axis of y, and less the further y lies from that.
 TURN = {
-    "python": "numpy.exp(1j * numpy.where(numpy.real(y) < 0, {1}, {0}))",
-    "c": "exp(I*(creal(y) < 0 ? {1} : {0}))",
-    "fortran": "exp((0d0, 1d0)*merge({1}, {0}, dble(y) < 0))",
-    "mathematica": "Exp[I*If[Re[y] < 0, {1}, {0}]]",
+    "python": """numpy.angle(numpy.where(numpy.real(y) < 0, -y, y)) / {2}
+    widest = numpy.where(numpy.real(y) < 0, {1}, {0})
+    turn = numpy.exp(1j * numpy.copysign(numpy.maximum(widest - abs(turn), 0), turn))""",
+    "c": """carg(creal(y) < 0 ? -y : y)/({2});
+    turn = exp(I*copysign(fmax((creal(y) < 0 ? {1} : {0}) - fabs(turn), 0), creal(turn)))""",
+    "fortran": """merge(-y, y, dble(y) < 0)
+    v = 0
+    if (abs(turn) > 0) v = aimag(log(turn))/({2})
+    turn = exp((0d0, 1d0)*sign(max(merge({1}, {0}, dble(y) < 0) - abs(v), 0d0), v))""",
+    "mathematica": """With[{{tilt = Arg[If[Re[y] < 0, -y, y]]/({2})}},
+    Exp[I*If[tilt < 0, -1, 1]*Max[If[Re[y] < 0, {1}, {0}] - Abs[tilt], 0]]]""",
 }
-REAL_PART = {"python": ".real", "mathematica": " // Re"}  # C and Fortran take it as they assign
+# At a real y, the mean of the paths above and below.
+MEAN = {
+    "python": """
+    last = numpy.where(numpy.imag(y) == 0, last.real, last)
+    last = last if numpy.iscomplexobj(y) else last.real""",
+    "c": "cimag(y) == 0 ? creal(total)*step : ",
+    "fortran": """
+        if (.not. abs(aimag(y*one)) > 0) integral = dble(total)*step""",
+    "mathematica": " // If[Im[y] == 0, Re, Identity]",
+}
