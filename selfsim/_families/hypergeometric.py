@@ -1,12 +1,12 @@
 """Hypergeometric approximants."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import accumulate, pairwise, repeat
 from operator import mul
 
-from sympy import Expr
+from sympy import Expr, Rational, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
@@ -17,14 +17,16 @@ from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
-from selfsim._families.transforms import after_head, of_reciprocal
+from selfsim._families.transforms import after_head, from_fit, of_reciprocal
 from selfsim._numbers import lower_degrees, polynomials
+from selfsim._numbers.decimals import exact
 from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Field, Number, Vector
 from selfsim._numbers.limits import whole_number
 from selfsim._numbers.polynomials import Ratio
 from selfsim._numbers.powers import uneven_start
 from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import LimitLike, PowerLaw
 from selfsim._series.series import Series
 from selfsim._special.free_hypergeometric import FreeHypergeometric
@@ -41,6 +43,7 @@ class _HypergeometricFit(ContinuedFit):
 
     top: Vector
     bottom: Vector
+    fixed_by: int | None = None  # so many terms, where a law fixes some of its coefficients
 
     def write(self, steps: Steps) -> Expr:
         if not any(value.free_symbols for value in (*self.top, *self.bottom)):
@@ -55,26 +58,31 @@ class _HypergeometricFit(ContinuedFit):
         return DifferentialEquation.of_ratio(Ratio(self.top, self.bottom))
 
     def size(self) -> float:
-        return len(self.top) + len(self.bottom)
+        return self.fixed_by or len(self.top) + len(self.bottom)
 
 
 def _powers(base: Number, one: Number, count: int) -> Vector:
     return list(accumulate(repeat(base, count - 1), mul, initial=one))
 
 
+def _root(is_of_top: bool, root: Number, above: int, below: int) -> Ratio:
+    powers = _powers(root, root * 0 + 1, max(above, below) + 1)
+    top, bottom = powers[: above + 1], powers[: below + 1]
+    return Ratio(top, [v * 0 for v in bottom]) if is_of_top else Ratio([v * 0 for v in top], bottom)
+
+
 def _ratio_through(
-    ratios: Vector, above: int, below: int, conditions: list[tuple[str, Number]], field: Field
+    ratios: Vector, above: int, below: int, conditions: Sequence[Ratio], field: Field
 ) -> Ratio | None:
+    """Each condition holds the weights with which the coefficients of both sides add up to 0."""
     one, count = ratios[0] ** 0, above + below + 1 - len(conditions)
-    rows, right = [], []
-    for n, ratio in enumerate(ratios[:count]):
-        rows.append(_powers(n, one, above + 1) + _powers(n, -ratio, below + 1)[1:])
-        right.append(ratio)
-    for side, root in conditions:
-        powers = _powers(root, one, max(above, below) + 1)
-        tops = powers[: above + 1] if side == "top" else [one * 0] * (above + 1)
-        rows.append(tops + (powers[1 : below + 1] if side == "bottom" else [one * 0] * below))
-        right.append(-one if side == "bottom" else one * 0)
+    matches = (
+        Ratio(_powers(n, one, above + 1), _powers(n, -ratio, below + 1))
+        for n, ratio in enumerate(ratios[:count])
+    )
+    weights = [*matches, *conditions]
+    rows = [[*top, *bottom[1:]] for top, bottom in weights]
+    right = [-bottom[0] for _, bottom in weights]
     solution = field.solve(rows, right)
     if isinstance(solution, int):
         return None
@@ -122,15 +130,47 @@ def _fit(c: Vector, field: Field, far: NormalisedLaw | None, growth: int) -> _Hy
         if has_exponent(lower.top):
             return _HypergeometricFit(*lower)
     # Where the terms are one short, the bottom gets the factor n + 1 of an ordinary pFq.
-    conditions = [] if exponent is None else [("top", exponent)]
-    if (len(ratios) + len(conditions) - growth) % 2 == 0:
-        conditions.append(("bottom", -c[0]))
-    below = (len(ratios) + len(conditions) - 1 - growth) // 2
+    roots = [] if exponent is None else [(True, exponent)]
+    if (len(ratios) + len(roots) - growth) % 2 == 0:
+        roots.append((False, -c[0]))
+    below = (len(ratios) + len(roots) - 1 - growth) // 2
     if min(below, below + growth) >= 0:
+        conditions = [_root(*root, below + growth, below) for root in roots]
         found = _ratio_through(ratios, below + growth, below, conditions, field)
         if found and _predicts(found, ratios, field):
             return _HypergeometricFit(*found)
     raise NoSolutionError("no solution: no hypergeometric series of this growth has these terms")
+
+
+def _conditions_of(law: LargeOrder, below: int, field: Field) -> list[Ratio]:
+    """That the ratio tends to L n**k (1 + slope/n), as Shalaby (2020) imposes it."""
+    k, zero, limit = law.k, field.zero, field.number(-exact(law.a) * law.k**law.k)
+    conditions = [Ratio([zero] * (below + k) + [zero + 1], [zero] * below + [-limit])]
+    if law.b is not None:
+        slope = field.number(exact(law.b) + Rational(k + (k > 0), 2))
+        bottom = [*[zero] * below, -limit, -limit * slope][1:]
+        conditions.append(Ratio([*[zero] * (below + k), zero + 1, zero][1:], bottom))
+    return conditions
+
+
+def _fit_to_law(
+    law: LargeOrder, c: Vector, field: Field, far: NormalisedLaw | None
+) -> _HypergeometricFit:
+    """The lowest degrees that give all the terms."""
+    if 0 in c or len(c) < 2:
+        raise NoSolutionError("no solution: the powers must be evenly spaced")
+    ratios = [field.keep(after / before) for before, after in pairwise(c)]
+    for below in range(law.k == 0, len(c)):
+        above, conditions = below + law.k, _conditions_of(law, below, field)
+        used = above + below + 1 - len(conditions)
+        if used == len(ratios) + 1 and below:  # as without a law, the bottom gets the factor n + 1
+            conditions.append(_root(False, -c[0], above, below))
+        elif used > len(ratios):
+            break
+        found = _ratio_through(ratios, above, below, conditions, field)
+        if found and _predicts(found, ratios, field):
+            return _HypergeometricFit(*found, fixed_by=min(used + 1, len(c)))
+    raise NoSolutionError("no solution: no hypergeometric series has these terms and this law")
 
 
 @public
@@ -239,3 +279,12 @@ _OTHERS = [_method(0, more=1), of_reciprocal(_PLAIN[0])]
 _METHODS = [*_PLAIN, *_OTHERS, *(method.with_limit() for method in _PLAIN)]
 _FLAGS = {"growth": {"type": int, "metavar": "M", "help": "the terms grow as (n!)^M"}}
 register(Family("hypergeometric", hypergeometric, _METHODS, 60, _FLAGS))
+
+
+def with_large_order(law: LargeOrder) -> Method:
+    fit = partial(_fit_to_law, law)
+    method = from_fit("hypergeometric, with the law", fit, law.a, law.b or S.Zero)
+    return replace(
+        method, reads_zeros=False, growth=law.k, length=1.6, uses_large_order=not law.is_estimate,
+        stems_from=_PLAIN[0],
+    )  # fmt: skip

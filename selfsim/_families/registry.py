@@ -20,6 +20,7 @@ class Method:
     build: Callable[..., Approximant]  # of a series, and of `limit` if the method uses that
     fit: Fitter | None = None  # its quick numbers; without them, each order is built in full
     uses_limit: bool = False
+    uses_large_order: bool = False  # it has a law that is known apart from the terms
     takes_far_series: bool = False  # it uses every term at the far end, not only the first
     usable_order: Callable[[int], int] | None = None  # where some orders drop the last term
     reads_zeros: bool = True  # known zeros after the last term change it

@@ -18,7 +18,7 @@ from selfsim._families.registry import Method, all_methods
 from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder
 from selfsim._numbers import polynomials
-from selfsim._numbers.decimals import Array, quotient
+from selfsim._numbers.decimals import Array, decimal_digits, exact, quotient
 from selfsim._numbers.fields import Field, Vector, to_sympy
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.local import Local
@@ -146,13 +146,14 @@ def _of_reciprocal(fit: Any, c: Vector, field: Field, far: NormalisedLaw | None)
     return _Reciprocal(inner, inner.flaw(reciprocal, field))
 
 
-def from_fit(name: str, fit: Any) -> Method:
-    """A method that has no public function of its own."""
+def from_fit(name: str, fit: Any, *numbers: Expr) -> Method:
+    """A method that has no public function of its own. One that holds `numbers` is unregistered."""
 
     def build(series: Series) -> Approximant:
         normal = normalise(series, None, 10 * len(series) + 20)
-        found, steps = solved(normal, fit)
-        derivation = Derivation(Registered(name), series, {})
+        found, steps = solved(normal, fit, None, *map(exact, numbers))
+        steps = replace(steps, digits=steps.digits or decimal_digits(numbers))
+        derivation = None if numbers else Derivation(Registered(name), series, {})
         return Approximant(
             steps.formula(found), name, normal.order, (), derivation, singular=steps.singular(found)
         )

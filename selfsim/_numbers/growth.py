@@ -93,7 +93,10 @@ def check_coefficient(value: Expr) -> None:
 
 
 def check_call(function: Any, argument: Expr, most: int = MAX_ARGUMENT) -> None:
-    numbers = (argument, *(term.as_coeff_Mul()[0] for term in sympy.Add.make_args(argument)))
+    terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(argument)]
+    if function is sympy.exp:  # it turns n log 10 into a power, but leaves -5000/T as it is
+        terms = [(size, rest) for size, rest in terms if rest.is_number or rest.has(sympy.log)]
+    numbers = (argument, *(size for size, _ in terms))
     if function not in _SLOW and max(map(_size, numbers)) > most:
         raise InputError(f"the argument of {function} is past the limit of {most:,}")
 

@@ -7,10 +7,14 @@ import numpy as np
 from selfsim._numbers.decimals import Array
 
 
+def growth_weights(places: Array) -> Array:
+    """With these, log10 of the coefficients add up to the m of the (n!)**m that suits them."""
+    weights, later = np.zeros(len(places)), slice(len(places) // 3 if len(places) > 4 else 0, None)
+    if len(places) >= 3:
+        basis = np.array([[1, n, math.lgamma(n + 2) / math.log(10)] for n in places[later]])
+        weights[later] = np.linalg.pinv(basis)[2]
+    return weights
+
+
 def growth_of(places: Array, sizes: Array) -> float:
-    """The m for which the later coefficients grow most nearly as (n!)**m. Sizes are log10."""
-    later = slice(len(places) // 3 if len(places) > 4 else 0, None)
-    basis = np.array([[1, n, math.lgamma(n + 2) / math.log(10)] for n in places])
-    if len(places) < 3:
-        return 0.0
-    return float(np.linalg.lstsq(basis[later], sizes[later], rcond=None)[0][2])
+    return float(sizes @ growth_weights(places))

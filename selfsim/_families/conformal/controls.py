@@ -19,6 +19,7 @@ SHIFTS = tuple(map(float, range(21)))
 EXPONENTS = tuple(n / 8 for n in range(-24, 25))
 _SENSITIVITY = 0.3  # the weight of a step on the grid, beside that of the last terms
 _EXTRAPOLATIONS = (0, 0.5, 1, 1.5)  # of the last ratio of coefficients, towards its limit
+_FURTHEST = 2.5  # the factor by which that limit may differ from the ratio
 _FEW = 15  # of the best controls, among which a typical one is taken
 _EXACT = 1e-11  # a cost that is only rounding
 _NODES = np.arange(-4, 5, 1 / 8)
@@ -55,6 +56,15 @@ def ratio_at(c: Array, n: int, order: float) -> complex:
     return (
         -c[n] / c[n - 1] * math.exp(math.lgamma(1 + order * (n - 1)) - math.lgamma(1 + order * n))
     )
+
+
+def law_of_ratios(c: Array, order: float, constant: complex | None) -> tuple[float, float]:
+    """a over the last ratio, and b. The ratios near a as 1 + b/n (Domb and Sykes, 1957)."""
+    n = len(c) - 1
+    last, before = ratio_at(c, n, order), ratio_at(c, n - 1, order)
+    share = (constant / last if constant else n - (n - 1) * before / last).real
+    share = float(np.clip(share, 1 / _FURTHEST, _FURTHEST))
+    return share, float(np.clip(n * (1 / share - 1), -3, 12))
 
 
 def _shares(c: Array, order: float) -> list[float]:
