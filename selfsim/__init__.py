@@ -3,6 +3,7 @@
 from selfsim import _storage  # noqa: F401 (it registers the pickle formats)
 from selfsim._analysis.estimate import Estimate
 from selfsim._analysis.far_end.call import far_end
+from selfsim._analysis.large_order.call import large_order
 from selfsim._analysis.resum import Resummation, resum
 from selfsim._analysis.singularity.call import singularity
 from selfsim._approximant.approximant import Approximant
@@ -33,6 +34,7 @@ from selfsim._families.levin import levin
 from selfsim._families.pade import pade
 from selfsim._families.two_point.family import two_point
 from selfsim._results.result import Result
+from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._short.call import shorten
@@ -44,6 +46,7 @@ __all__ = [
     "Cascade",
     "Estimate",
     "InputError",
+    "LargeOrder",
     "MatchValue",
     "MaximalStability",
     "MinimalDifference",
@@ -68,6 +71,7 @@ __all__ = [
     "far_end",
     "hypergeometric",
     "iterated_root",
+    "large_order",
     "levin",
     "multiplier",
     "pade",

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._analysis.correlations import merged, method_shifts
+from selfsim._analysis.correlations import merged
+from selfsim._analysis.cuts import Lateral, OnSide
 from selfsim._analysis.ensemble import Ensemble
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.formulas import joined, stretches
@@ -20,10 +21,15 @@ from selfsim._base import NoSolutionError, cached
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._results.shifts import Shifts, length_of
+from selfsim._special.laplace import AMBIGUOUS
 
 _BRANCH = " It is a radius, on the branch reached straight from the point of expansion."
+_PRINCIPAL = (
+    "This is the principal value on a cut, with an ambiguity of {:.2g}; "
+    'side="above" or "below" gives the complex value. '
+)
+_VAGUE_WIDTH = "at {} the imaginary part is less than its error; more terms or large_order may help"
 _NO_VALUE = "it has no real value there"
-_ALIKE = 0.03  # of the error
 _BEFORE = 0.75  # of the way to a point
 _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
 
@@ -39,22 +45,29 @@ class Answer:
     @cached
     def parts(self) -> list[tuple[Member, Array]]:
         """Each chosen member with its points, from left to right."""
-        order = np.argsort(self.reading.points.x, kind="stable")
+        order = np.argsort(self.reading.x, kind="stable")
         stretches = np.split(order, 1 + np.flatnonzero(np.diff(self.choice[order])))
         return [(self.reading.members[self.choice[points[0]]], points) for points in stretches]
 
     @cached
-    def values(self) -> Array:
+    def _whole_values(self) -> Array:
         return self.reading.values[np.arange(self.choice.size), self.choice]
+
+    @cached
+    def values(self) -> Array:
+        return self.reading.seen(self._whole_values)
+
+    @cached
+    def offered(self) -> Array:
+        return self.ensemble.offered_among(self.reading.members)
 
     @cached
     def _input_shifts(self) -> Shifts:
         x, unit, found = self.reading.points.x, self.reading.unit, []
         for member, own in self.parts:
-            found.append(
-                (own, self.ensemble.sensitivity(member, x[own], self.values[own], unit[own]))
-            )
-        return merged(found, x.size, x.dtype)
+            shifts = self.ensemble.sensitivity(member, x[own], self._whole_values[own], unit[own])
+            found.append((own, {s: self.reading.seen(shift) for s, shift in shifts.items()}))
+        return merged(found, x.size, self.values.dtype)
 
     @cached
     def input_errors(self) -> Array:
@@ -72,11 +85,7 @@ class Answer:
     @property
     def shifts(self) -> Shifts:
         """They add up to the total errors."""
-        reading, name = self.reading, self.ensemble.problem.name
-        apart, trust = reading.values - self.values[:, None], reading.judge.trust
-        rounding = reading.rounding + np.spacing(abs(self.values))
-        own = method_shifts(name, self.values, apart, trust, self._own_errors, rounding)
-        return {**own, **self._input_shifts}
+        return {**self.reading.shifts(self.choice, self._own_errors), **self._input_shifts}
 
     def sizes(self) -> Array:
         """Beside which the errors are large or small. Near a zero, that is f a little before it."""
@@ -101,12 +110,12 @@ class Answer:
 
     def in_one_piece(self) -> "Answer":
         """With the member that has the most digits over all the points, if any reaches them all."""
-        errors = np.where(self.ensemble.offered, self.reading.errors, math.inf)
-        costs = np.log(errors).sum(axis=0)
+        costs = np.log(np.where(self.offered, self.reading.costs, math.inf)).sum(axis=0)
         if len(self.parts) == 1 or costs.min() == math.inf:
             return self
         index = int(costs.argmin())
-        return replace(self, choice=np.full(self.choice.size, index), errors=errors[:, index])
+        errors = self.reading.errors[:, index].copy()
+        return replace(self, choice=np.full(self.choice.size, index), errors=errors)
 
     def rejection(self, index: int) -> str | None:
         """Why a member is not to be used at some of the points."""
@@ -121,11 +130,11 @@ class Answer:
             if problem.point and problem.point.errors:
                 return "is mostly that of the limit; a known point and exponent would shrink it"
             return "is mostly that of the coefficients; more digits, or fractions, would shrink it"
+        if reading.ambiguity[point] > 0.7 * self.errors[point]:
+            return "is mostly that ambiguity, which no further term would shrink"
         if self.errors[point] < 100 * (reading.rounding + 1e-15 * reading.unit)[point]:
             return "is only the rounding of floats"
         if member.pattern:
-            if (sample.ambiguity + 0 * self.errors)[point] > self.errors[point] / 2:
-                return "is what this divergent series leaves open; no further term would shrink it"
             is_simple = member.pattern.intricacy < _SIMPLE
             odds = "simple ones often" if is_simple else "intricate ones seldom"
             odds = "such equations for counts often" if member.method.is_broad else odds
@@ -135,7 +144,7 @@ class Answer:
         causes = {
             "so few terms cannot test them": terms.count < 4,
             "a singular point is near": nearness < 0.2,
-            "a term is far out of line with its neighbours": terms.kink > 1.5,
+            "a term is far out of line with its neighbours": terms.kink[point] > 1.5,
             "the signs of the terms are irregular": terms.irregular[point] > 0.5,
             "the terms grow at this point": terms.ratio[point] > 0,
         }
@@ -155,13 +164,16 @@ class Answer:
             opening = (
                 f"A conjecture: the terms fit this form exactly, with {pattern.spare} to spare. "
             )
-        branch = _BRANCH * np.iscomplexobj(self.reading.points.x)
+        if ambiguity := self.reading.ambiguity[point]:
+            opening += _PRINCIPAL.format(ambiguity)
+        branch = _BRANCH * np.iscomplexobj(self.reading.x)
         return f"{opening}The error {self._reason(point)}.{branch}"
 
     def doubts(self) -> list[str]:
         doubts, reading = [], self.reading
         for member, points in self.parts:
-            doubts += member.built[1]
+            is_stated = isinstance(reading, OnSide)  # as a side, or as an ambiguity
+            doubts += [doubt for doubt in member.built[1] if not (is_stated and doubt == AMBIGUOUS)]
             if (sample := member.sample(reading.points)).blocked[points].any():
                 doubts.append(
                     f"no steady method has a clear way there; for the chosen one {sample.rejection}"
@@ -176,23 +188,19 @@ class Answer:
         return doubts
 
 
-def _shortest_like(index: int, errors: Array, reading: Values, points: Array) -> int:
+def _shortest_like(index: int, is_usable: Array, reading: Values, points: Array) -> int:
     """Of the members that agree with this one well within its error, the shortest to print."""
     members = reading.members
     if members[index].pattern:  # a conjecture is short already
         return index
-    # Where the error is far too wide, the member's own last change is the finer measure.
-    change = (reading.changes[:, index] * reading.unit)[points]
-    slack = _ALIKE * np.minimum(errors[points, index], change)[:, None]
-    is_close = abs(reading.values - reading.values[:, [index]])[points] <= slack
-    is_alike = (is_close & (errors[points] <= errors[points][:, [index]] + 2 * slack)).all(axis=0)
+    is_alike = (reading.is_alike(index) & is_usable)[points].all(axis=0)
     return min([index, *np.flatnonzero(is_alike).tolist()], key=lambda n: members[n].method.length)
 
 
 def _no_value(ensemble: Ensemble, answer: Answer, x: complex) -> NoSolutionError:
     advice = "try a point closer to the point of expansion"
-    if not ensemble.offered.all():
-        first = int(ensemble.offered.argmax())
+    if not answer.offered.all():
+        first = int(answer.offered.argmax())
         advice = f"{ensemble.members[first].name}: {answer.rejection(first)}"
     kind = "real value" if np.isrealobj(x) else "value"
     place = f"{ensemble.problem.series.variable} = {as_double(x):.7g}"
@@ -201,26 +209,30 @@ def _no_value(ensemble: Ensemble, answer: Answer, x: complex) -> NoSolutionError
 
 def answer_of(ensemble: Ensemble, reading: Values, failed: dict[int, str] | None = None) -> Answer:
     """One member for all the points if it can be, and else one for each stretch of them."""
-    x, errors = reading.points.x, np.where(ensemble.offered, reading.errors, math.inf)
-    errors[:, list(failed or ())] = math.inf
+    x = reading.x
     answer = Answer(ensemble, reading, np.zeros(x.size, int), np.empty(x.size), failed or {})
-    if (is_hopeless := np.isinf(errors.min(axis=1))).any():
+    costs = np.where(answer.offered, reading.costs, math.inf)
+    costs[:, list(failed or ())] = math.inf
+    if (is_hopeless := np.isinf(costs.min(axis=1))).any():
         raise _no_value(ensemble, answer, x[is_hopeless][0])
-    for index, points in stretches(errors, reading.unit, x):
-        index = _shortest_like(index, errors, reading, points)
-        answer.choice[points], answer.errors[points] = index, errors[points, index]
+    for index, points in stretches(costs, reading.unit, x):
+        index = _shortest_like(index, np.isfinite(costs), reading, points)
+        answer.choice[points], answer.errors[points] = index, reading.errors[points, index]
     return answer
 
 
 def with_formula(answer: Answer, x: Array) -> tuple[Answer, Approximant, list[str]]:
     """Build what was chosen for the points x. If it does not bear its numbers out, choose again."""
-    gaps, failed = np.zeros(x.size), dict(answer.failed)
+    gaps, failed, reading = np.zeros(x.size), dict(answer.failed), answer.reading
     for member, points in answer.parts:
         try:
             evaluator, quick = member.built[0].evaluator, answer.values[points]
-            gaps[points] = abs(evaluator.doubles(answer.reading.points.x[points]) - quick)
+            judged_at = reading.points.x[points]
+            gaps[points] = abs(reading.seen(evaluator.doubles(judged_at)) - quick)
             is_borne_out = gaps[points] < answer.total_errors[points] + 1e-9 * abs(quick)
-            if not (is_borne_out.all() and np.isfinite(evaluator.doubles(x[points])).all()):
+            asked = x[points] if np.iscomplexobj(x) else judged_at
+            has_values = np.array_equal(asked, judged_at) or np.isfinite(evaluator.doubles(asked))
+            if not np.all(is_borne_out & has_values):
                 raise NoSolutionError("its formula is too sensitive to rounding")
         except FAILURES as error:
             failed[answer.choice[points[0]]] = reason_for(error)
@@ -234,20 +246,25 @@ def with_formula(answer: Answer, x: Array) -> tuple[Answer, Approximant, list[st
             "no one formula serves all these points, so the result is in pieces, which need not "
             f"meet at {f.variable} = {', '.join(f'{float(end):.7g}' for end in ends)}"
         )
-    return replace(answer, errors=answer.errors + gaps), f, doubts
+    return replace(answer, errors=answer.errors + gaps), reading.finished(f), doubts
 
 
 def _candidates(answer: Answer, shaped: Callable[[Array], Any]) -> Iterator[Candidate]:
     reading = answer.reading
     for index, (member, sample) in enumerate(zip(reading.members, reading.samples, strict=True)):
         is_chosen = index in answer.choice
-        if is_chosen or (member.is_shown and answer.ensemble.offered[index]):
+        if is_chosen or (member.is_shown and answer.offered[index]):
             last, former = changes_of(sample.values.T / (abs(sample.value)[:, None] + 1e-300))
             is_sound = not member.flaw and np.isfinite(sample.value).all()
             spread = float((last + former / 10).max()) if is_sound else math.nan
             rejection = None if is_chosen else answer.rejection(index)
             yield Candidate(
-                member.name, member.order, shaped(sample.value), spread, rejection, is_chosen
+                member.name,
+                member.order,
+                shaped(reading.seen(sample.value)),
+                spread,
+                rejection,
+                is_chosen,
             )
 
 
@@ -267,6 +284,12 @@ def estimate_of(
     if not is_reliable:
         place = f"{problem.series.variable} = {points[worst]:.7g}"
         doubts = [*doubts, f"the result is unreliable at {place}. {explanation.rstrip('.')}"]
+    has_parts, shifts = type(answer.reading) is Lateral, answer.shifts
+    if has_parts and is_reliable:
+        width_errors = length_of({source: shift.imag for source, shift in shifts.items()})
+        if (is_vague := (width_errors > abs(values.imag)) & (values.imag != 0)).any():
+            place = f"{problem.series.variable} = {points[is_vague][0]:.7g}"
+            doubts = [*doubts, _VAGUE_WIDTH.format(place)]
     return Estimate(
         at=shaped(points if points.imag.any() else points.real),
         value=shaped(values),
@@ -280,5 +303,7 @@ def estimate_of(
         _limit=problem.shown_limit,
         explanation=explanation,
         spare_terms=answer.spare,
-        _shifts={source: shaped(shift) for source, shift in answer.shifts.items()},
+        _has_parts=has_parts,
+        ambiguity=shaped(answer.reading.ambiguity),
+        _shifts={source: shaped(shift) for source, shift in shifts.items()},
     )

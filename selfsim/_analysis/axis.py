@@ -42,7 +42,7 @@ class Axis:
                     "end it there, or before"
                 )
             self._point = point if (self.ends / point).max() > 0.5 else math.inf
-        is_open = lower == -math.inf or (upper == math.inf and problem.far is None)
+        is_open = lower == -math.inf or (upper == math.inf and problem.as_judged.far is None)
         if is_open and not may_reach_far_end:
             raise InputError(
                 "the range can reach the far end only with its power law, such as "

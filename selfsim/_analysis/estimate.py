@@ -69,6 +69,9 @@ class Estimate(Uncertain):
     explanation : str
         Why the error is what it is, and what would shrink it. For several points, it speaks of the
         one with the largest relative error.
+    ambiguity : float or numpy.ndarray
+        Of a real value on a cut: the size of the imaginary part on either side, which the terms
+        leave open. It is part of `error`, and 0 off a cut.
     spare_terms : int
         How many terms the formula predicts exactly. If there are any, it is a conjecture.
     reliable : bool
@@ -102,6 +105,8 @@ class Estimate(Uncertain):
     explanation: str = ""
     spare_terms: int = 0
     _shifts: Shifts | None = None  # None in one that an earlier release stored
+    ambiguity: float | Array = 0.0
+    _has_parts: bool = False  # its real and imaginary parts were judged apart
 
     def number(self) -> Number:
         """In doubles.
@@ -167,7 +172,7 @@ class Estimate(Uncertain):
         """
         parts = (self.at, self.value, self.error)
         at, value, error = (np.array(list(map(as_double, np.ravel(part)))) for part in parts)
-        if np.iscomplexobj(value):
+        if np.iscomplexobj(value) or self._has_parts:
             raise InputError("a complex estimate has no picture; plot the parts of its approximant")
         series = self._again.args[0]
         picture = picture_of(self.approximant, x, None, reference, self._limit, at, series)
@@ -186,7 +191,10 @@ class Estimate(Uncertain):
                     holds_precisely(printed, *row) for row in zip(at, values, errors, strict=True)
                 )
             allowed = np.maximum(errors / 10, 4 * np.spacing(abs(values)))
-            return bool((abs(printed.doubles(at) - values) <= allowed).all())
+            misses = printed.doubles(at) - values
+            if self._has_parts and (abs(misses.imag) > np.ravel(self.imag.error) / 10).any():
+                return False
+            return bool((abs(misses) <= allowed).all())
 
         return fewest_digits(self.approximant.formula, holds)
 
@@ -249,7 +257,16 @@ class Estimate(Uncertain):
 
     def _summary(self) -> list[str]:
         rows = list(zip(*map(np.ravel, (self.at, self.value, self.error)), strict=True))
-        lines = [f"f({as_double(x):.7g}) = {with_error(value, error)}" for x, value, error in rows]
+        texts = [with_error(value, error) for _, value, error in rows]
+        if self._has_parts:
+            real, imag = (
+                map(with_error, np.ravel(p.value), np.ravel(p.error))
+                for p in (self.real, self.imag)
+            )
+            texts = [f"({a}) + ({b}) i" for a, b in zip(real, imag, strict=True)]
+        lines = [
+            f"f({as_double(x):.7g}) = {text}" for (x, *_), text in zip(rows, texts, strict=True)
+        ]
         lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
         verdict = "" if self.reliable else "; UNRELIABLE"
         count = f"{self.terms} term{'s' * (self.terms > 1)}"

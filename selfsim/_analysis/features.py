@@ -1,15 +1,10 @@
 """What speaks for or against each member's value at some points, and what bears on the error."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from selfsim._analysis.judge import Features
-from selfsim._analysis.members import Member, Points, Sample
-from selfsim._analysis.problem import Problem
-from selfsim._analysis.terms import Terms
+from selfsim._analysis.members import Sample
+from selfsim._analysis.samples import Samples
 from selfsim._families.registry import LONGER_SERIES
 from selfsim._numbers.decimals import Array
 
@@ -20,30 +15,6 @@ _ROUTES = (
 _SMALL = 0.01  # below this, a distance or a roughness says no more
 
 
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """The members at some points. Arrays run over [point, member], unless they say otherwise."""
-
-    problem: Problem
-    members: Sequence[Member]
-    samples: Sequence[Sample]
-    points: Points
-
-    def table(self, read: Callable[[Sample], Any]) -> Array:
-        table = np.empty((self.points.x.size, len(self.samples)), self.points.x.dtype)
-        for column, sample in zip(table.T, self.samples, strict=True):
-            column[:] = read(sample)
-        return table
-
-    def of_terms(self, read: Callable[[Terms], Any]) -> Array:
-        """Each member has the terms of the series to which its method was fitted."""
-        known = {terms: read(terms) for terms in {sample.terms for sample in self.samples}}
-        return self.table(lambda sample: known[sample.terms]).real
-
-    def of_members(self, read: Callable[[Member], Any]) -> Array:
-        return np.array([read(member) for member in self.members], float)
-
-
 def _beyond_plain_sum(sample: Sample) -> Array:
     """In units of the last term."""
     return (sample.values[0] / sample.scale - sample.terms.total) / sample.terms.values[:, -1]
@@ -51,7 +22,7 @@ def _beyond_plain_sum(sample: Sample) -> Array:
 
 def features_of(at: Samples, changes: Features, votes: Array) -> tuple[Features, Features]:
     """Those of the handicap, and those of the error."""
-    problem = at.problem
+    problem = at.problem.as_judged
 
     # The series.
     growth = at.of_terms(lambda terms: terms.growth)
@@ -95,6 +66,7 @@ def features_of(at: Samples, changes: Features, votes: Array) -> tuple[Features,
         "divides by terms of one sign": divides * one_sign,
         "short of a sum of one sign": shortfall * one_sign * (-10 * ratio).clip(0, 1),
         "one end of two": problem.has_two_ends * (1 - knows_both),
+        "uses the large orders": at.of_members(lambda member: member.method.uses_large_order),
         "uses the limit far out": far_out,
         "uses its amplitude far out": far_out * (1 - divides) * knows_amplitude,
         "has the amplitude of the point": has_its_amplitude,

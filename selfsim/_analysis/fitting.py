@@ -33,11 +33,13 @@ from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.polynomials import log_slope
 from selfsim._numbers.powers import uneven_start
+from selfsim._numbers.ways import is_beside_axis
 
 LOST_IN_ROUNDING = "its value is lost in rounding"
 ANOTHER_LIMIT = "it fits the terms exactly, but has another limit"
 _OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
 _ROUNDING = 1e-14  # of a point; at a pole it leaves a huge value in place of none
+_HAS_THE_LAW = 6  # digits of intricacy: a pattern that breaks would seldom keep the large orders
 _EXACT_BITS = 200  # to which two orders must agree, so that it is not mere convergence
 
 
@@ -119,7 +121,8 @@ class QuickMember(Member):
         places = grid.places[1:] or grid.places
         even = [grid.c[n] for n in places[uneven_start(places) :]]
         is_implied = log_slope(grid.c, grid.field)[-1] == 0
-        return _Examined(curve, flaw, Pattern(spare, intricacy(even, grid.field.noise), is_implied))
+        digits = intricacy(even, grid.field.noise) + _HAS_THE_LAW * method.uses_large_order
+        return _Examined(curve, flaw, Pattern(spare, digits, is_implied))
 
     def _has_another_limit(self, curve: Curve) -> bool:
         """Whether it plainly differs from the known law, far out."""
@@ -178,6 +181,8 @@ class QuickMember(Member):
         nearness, clearance = distances_to(singular, t)
         is_at_pole = (abs(t[:, None] / singular - 1) < _ROUNDING).any(axis=1)
         values[0, is_at_pole & (abs(values[0]) * math.sqrt(_ROUNDING) > abs(leading))] = math.nan
+        # A way beside the axis is meant to pass the singular points on it.
+        clearance[is_beside_axis(t)[:, None] & (clearance <= ON_THE_WAY)] = 1
         is_passed = clearance <= ON_THE_WAY
         if is_passed.any():
             first = np.where(is_passed.any(axis=0), abs(singular), math.inf).argmin()

@@ -55,7 +55,7 @@ class Lengths:
         """One for all these points: that which is best in their middle."""
         if len(self.problem.series) > LENGTHS[0]:
             with contextlib.suppress(NoSolutionError):
-                return self.answer(x[[x.size // 2]]).ensemble
+                return self.answer(x[[x.size // 2]], ignores_cuts=True).ensemble
         return next(self.ensembles(x))
 
     def _is_settled(self, answer: Answer) -> bool:
@@ -66,17 +66,20 @@ class Lengths:
             x, values = answer.reading.points.x[points], answer.values[points]
             try:
                 later = answer.ensemble.refitted(member, self._longest)
-                moved = later.values_at(x)
+                moved = answer.reading.seen(later.values_at(x))
             except FAILURES:
                 return False
             if later.flaw or not np.allclose(moved, values, rtol=1e-10, atol=0):
                 return False
         return True
 
-    def answer(self, x: Array) -> Answer:
+    def answer(self, x: Array, side: int = 0, ignores_cuts: bool = False) -> Answer:
         answers = list[Answer]()
         for ensemble in self.ensembles(x):
-            answer = answer_of(ensemble, ensemble.values(x))
+            reading = ensemble.reading(x, side)
+            answer = answer_of(
+                ensemble, getattr(reading, "plain", reading) if ignores_cuts else reading
+            )
             for shorter in answers:  # it is off by at least what the later terms refute
                 refuted = abs(shorter.values - answer.values) - answer.total_errors
                 is_broken = shorter.spare and not answer.spare

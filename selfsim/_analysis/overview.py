@@ -43,7 +43,7 @@ def summary(lengths: Lengths) -> str:
             method = member.name + ", a conjecture" * bool(member.pattern)
             rows.append([f"{x if x.imag else x.real:g}", value, method])
     known = [f"{count} term{'s' * (count > 1)} in {name}"]
-    known += ["its far end"] * (problem.far is not None)
+    known += ["its far end"] * (problem.as_judged.far is not None)
     known += ["a singular point"] * (problem.point is not None)
     table = [text_table([[name, f"f({name})", "method"], *rows], left=[0, 1])] * bool(rows)
     return "\n".join([f"Resummation of {' and '.join(known)}; call it at any point", *table])

@@ -4,13 +4,14 @@ import contextlib
 import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, S, Symbol
 
+from selfsim._approximant.curves import scale_of
 from selfsim._base import InputError, cached, collected_doubts, excerpt, note_doubt
 from selfsim._families.finite.mapped import MAX_ORDER
 from selfsim._families.finite.point import NOT_ON_AXIS, FinitePoint
@@ -26,9 +27,13 @@ from selfsim._families.registry import Method
 from selfsim._kernels.calls import as_array
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, exact
+from selfsim._numbers.exact_roots import HELD_DIGITS
 from selfsim._numbers.fields import DecimalField
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
+from selfsim._series.expansion import Truncation
+from selfsim._series.exponential_law import ExponentialLaw, as_exponential_law
 from selfsim._series.far_series import far_series
+from selfsim._series.large_order import LargeOrder, as_large_order
 from selfsim._series.log_parts import log_parts
 from selfsim._series.power_law import (
     Limit,
@@ -72,12 +77,26 @@ class Grid:
         return sorted((order for order in usable if order >= 0), reverse=True) or [0]
 
 
+def _as_plain(value: Expr) -> Expr:
+    return value if value.is_Rational else value.evalf(HELD_DIGITS)
+
+
+class Logarithm(NamedTuple):
+    """That of f over its leading term and over (1 + scale base**step)**power."""
+
+    problem: "Problem"
+    factor: tuple[Expr, Expr, Expr]
+    added: Expr  # a constant, which must be taken off again
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     series: Series
     far: Limit | None = None  # the terms at the other end, or only the exponent there
     point: PowerLaw | None = None  # a singularity at a finite point
     noise: float = 0.0  # the rounding of the decimals from which this series was derived
+    large_order: LargeOrder | None = None
+    exponential: ExponentialLaw | None = None  # at the far end, in place of `far`
 
     @cached
     def name(self) -> str:
@@ -88,7 +107,8 @@ class Problem:
             else end
             for end in (self.series, self.far)
         ]
-        return hashlib.sha256(excerpt((ends, self.point), 10**6).encode()).hexdigest()[:16]
+        known = (ends, self.point, *filter(None, [self.large_order, self.exponential]))
+        return hashlib.sha256(excerpt(known, 10**6).encode()).hexdigest()[:16]
 
     @cached
     def law(self) -> PowerLaw | None:
@@ -96,6 +116,40 @@ class Problem:
         if isinstance(self.far, Series) and self.far.truncate(1).has_logarithms:
             return None
         return None if self.far is None else leading_law(self.far)
+
+    @cached
+    def logarithm(self) -> Logarithm:
+        """For an exponential law. The factor takes its power out, which would leave a logarithm."""
+        law, series = self.exponential, self.series
+        assert law is not None
+        leading, first = series.coefficients[0], series.powers[0]
+        step = series.powers[1] - first if len(series) > 1 else S(series.about.direction)
+        power = S.Zero if law.exponent is None else (law.exponent - first) / step
+        scale = Rational(f"{scale_of(series) ** -float(step):.6g}")
+        # Formulas in pi would swell in the logarithm, and help nobody.
+        pairs = [
+            (_as_plain(exact(c) / exact(leading)), p - first)
+            for c, p in zip(series.coefficients, series.powers, strict=True)
+        ]
+        rest = Series.from_pairs(pairs, series.about, series.truncation.shifted(-first))
+        if power:
+            rest /= (1 + scale * series.about.base**step) ** power
+        if not len(logarithm := rest.log()):
+            raise InputError("an exponential law needs two terms of the series; give one more")
+        # One term alone has no step, so the zeros after it would not count.
+        added = S.One if len(logarithm) == 1 else S.Zero
+        logarithm = logarithm + added if added else logarithm
+        far = as_far_series(PowerLaw(law.rate, law.power), logarithm)
+        if isinstance(far, Series) and None not in law and not added:
+            constant = sympy.log(exact(law.amplitude) / exact(leading) / scale**power).evalf(30)
+            pairs = [(_as_plain(law.rate), law.power), (constant, S.Zero)]
+            far = Series.from_pairs(pairs, far.about, Truncation(S.Zero, True))
+        return Logarithm(self.derived(logarithm, far), (scale, step, power), added)
+
+    @property
+    def as_judged(self) -> "Problem":
+        """That to which the methods are fitted, with the limit that they use."""
+        return self.logarithm.problem if self.exponential else self
 
     @property
     def has_two_ends(self) -> bool:
@@ -153,7 +207,7 @@ class Problem:
         return rounding_noise(self.series.coefficients)
 
     def truncated(self, terms: int) -> "Problem":
-        return Problem(self.series.truncate(terms), self.far, self.point, self.noise)
+        return replace(self, series=self.series.truncate(terms))
 
     @property
     def shown_limit(self) -> Limit | None:
@@ -161,8 +215,10 @@ class Problem:
         return self.far if self.has_two_ends else self.law or self.point
 
     @property
-    def limit(self) -> Limit | tuple[Limit, PowerLaw] | None:
+    def limit(self) -> Limit | ExponentialLaw | tuple[Limit, PowerLaw] | None:
         """All that is known beside the series, as resum takes it."""
+        if self.exponential:
+            return self.exponential
         if self.far is not None and self.point is not None:
             return self.far, self.point
         return self.point if self.far is None else self.far
@@ -173,7 +229,7 @@ class Problem:
         numbers = (*series.coefficients[:50], series.about.base, *known_coefficients(self.far))
         return any(number.has(sympy.I) for number in numbers)
 
-    def points(self, at: Any, most: int) -> Array:
+    def points(self, at: Any, most: int, has_side: bool = False) -> Array:
         """The user's points as doubles, which are complex only if they must be."""
         series, about = self.series, self.series.about
         x = as_array(at, series.variable)
@@ -185,11 +241,16 @@ class Problem:
             )
         x = x.astype(complex) if x.imag.any() or self.is_complex else x.real.astype(float)
         base = about.base_values(x)
-        if np.isrealobj(x) and (base < 0).any():
+        if has_side and np.iscomplexobj(x):
+            raise InputError(
+                "side needs a real series and real points; else add a small imaginary part to x"
+            )
+        if np.isrealobj(x) and (base < 0).any() and not has_side:
+            advice = f'{about.base} must not be negative, unless side="above" or "below" is given'
             if not all(power.is_Integer for power in series.powers):
-                raise InputError(f"with fractional powers, {about.base} must not be negative")
+                raise InputError(f"with fractional powers, {advice}")
             if series.has_logarithms:
-                raise InputError(f"with logarithms, {about.base} must not be negative")
+                raise InputError(f"with logarithms, {advice}")
         first = series.powers[0]
         grows = first < 0 or (first == 0 and series.truncate(1).has_logarithms)
         if (base == 0).any() and (about.direction < 0 or grows):
@@ -228,8 +289,37 @@ def _as_limit(item: Any, series: Series) -> Limit:
     return as_limit(item, series)
 
 
-def posed(series: Series, limit: Any = None) -> Problem:
+def _numeric_law(given: Any, series: Series) -> LargeOrder | None:
+    law = as_large_order(given, series)
+    if names := [symbol.name for symbol in law.parameters]:
+        raise InputError(
+            f"large_order needs values for {', '.join(names)}; "
+            f"give them with law.subs({names[0]}=...) or --set"
+        )
+    if series.has_logarithms or not Problem(series.truncate(_FAR_TERMS)).grid:
+        note_doubt("large_order is not used: it needs powers on one grid, with no logarithms")
+        return None
+    return law
+
+
+def _with_exponential(problem: Problem, law: ExponentialLaw, large_order: Any) -> Problem:
+    series = problem.series
+    if series.has_logarithms or large_order is not None:
+        raise InputError("an exponential law does not combine with logarithms or with large_order")
+    if law.exponent is not None and not law.exponent.is_comparable:
+        raise InputError("the power before the exponential must be real")
+    if law.amplitude is not None and (law.amplitude / series.coefficients[0]).is_negative:
+        raise InputError(
+            "the law and the leading term differ in sign, so f has a zero and no logarithm; "
+            "leave the limit out, or write the amplitude as A if it is not known"
+        )
+    return replace(problem, exponential=law)
+
+
+def posed(series: Series, limit: Any = None, large_order: Any = None) -> Problem:
     """The user's series and limits, checked to hold nothing but numbers."""
+    if exponential := as_exponential_law(limit, series):
+        return _with_exponential(posed(series), exponential, large_order)
     given = limit if _is_several_limits(limit, series) else [limit]
     limits = [_as_limit(item, series) for item in given if item is not None]
     values, powers = [*series.coefficients, series.about.base], list(series.powers)
@@ -255,4 +345,5 @@ def posed(series: Series, limit: Any = None) -> Problem:
         note_doubt("with logarithms, a limit counts only if its amplitude is known; see two_point")
         end = None
     end = end.truncate(_FAR_TERMS) if isinstance(end, Series) else end
-    return Problem(series, end, next(iter(points), None))
+    late = None if large_order is None else _numeric_law(large_order, series)
+    return Problem(series, end, next(iter(points), None), large_order=late)

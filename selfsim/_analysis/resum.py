@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import overload
+from typing import Literal, overload
 
 from numpy.typing import ArrayLike
 
@@ -17,16 +17,20 @@ from selfsim._analysis.problem import Problem, posed
 from selfsim._analysis.readings.methods import Readings, quietly
 from selfsim._analysis.uncertain_points import at_uncertain_points
 from selfsim._approximant.approximant import Approximant
-from selfsim._base import cached, note_doubt, public
+from selfsim._base import InputError, cached, excerpt, note_doubt, public
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import whole_number
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._results.result import Operand, as_number, is_uncertain
 from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.exponential_law import ExponentialLaw
+from selfsim._series.large_order import LargeOrder, LargeOrderLike
 from selfsim._series.power_law import Limit, LimitLike, PowerLaw
 from selfsim._series.series import Series
 
 MAX_POINTS = 2_000
+Side = Literal["above", "below"]
+_SIDES = {"above": 1, "below": -1}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,11 +60,14 @@ class Resummation(Readings):
     _methods: tuple[MethodLike, ...] | None = None
     _digits: int | None = None
     _doubts: tuple[str, ...] = ()  # of the input
+    _large_order: LargeOrder | None = None
+    _exponential: ExponentialLaw | None = None
 
     @cached
     def lengths(self) -> Lengths:
         """:meta private:"""
-        return Lengths(Problem(self.series, self._far, self._point), self._methods)
+        laws = self._large_order, self._exponential
+        return Lengths(Problem(self.series, self._far, self._point, 0.0, *laws), self._methods)
 
     def fit(self) -> None:
         """Do now all the work that no point would change.
@@ -74,7 +81,7 @@ class Resummation(Readings):
                 list(ensemble.doubts(x))
 
     @public
-    def __call__(self, at: Operand) -> Estimate:
+    def __call__(self, at: Operand, side: Side | None = None) -> Estimate:
         """The value at a point, or at an array of them, with its error and its formula.
 
         Parameters
@@ -82,6 +89,8 @@ class Resummation(Readings):
         at
             One formula serves all the points if it can. A point may be uncertain: a result, text
             such as "1.41(2)", or a number of the packages uncertainties or gvar.
+        side
+            "above" or "below": the complex value on that side of a cut, as in `resum`.
 
         Returns
         -------
@@ -99,10 +108,15 @@ class Resummation(Readings):
             most = MOST_POINTS if self._digits else MAX_POINTS
             given = as_number(at, "at") if is_uncertain(at, most) else None
             at = given.value if given and given.shifts else at
-            x = problem.points(at, most)
-            answer, f, doubts = with_formula(self.lengths.answer(x.ravel()), x.ravel())
+            sign = self._sign_of(side)
+            x = problem.points(at, most, has_side=bool(sign))
+            answer = self.lengths.answer(x.ravel(), sign, ignores_cuts=bool(self._digits))
+            answer, f, doubts = with_formula(answer, x.ravel())
             doubts = [*self._doubts, *doubts, *answer.ensemble.doubts(x.ravel())]
-            again = partial(resum, answer.ensemble.problem.series, limit=problem.limit)
+            again = partial(
+                resum, answer.ensemble.problem.series, limit=problem.limit,
+                large_order=problem.large_order,
+            )  # fmt: skip
             estimate = estimate_of(answer, f, x, doubts, again)
             if self._digits:
                 estimate = with_digits(estimate, problem, at, answer, self._digits)
@@ -111,6 +125,15 @@ class Resummation(Readings):
         for doubt in estimate.doubts:
             note_doubt(doubt)
         return estimate.read_from(self)
+
+    def _sign_of(self, side: object) -> int:
+        if side is None:
+            return 0
+        if not isinstance(side, str) or side.strip().lower() not in _SIDES:
+            raise InputError(f'side must be "above" or "below", not {excerpt(repr(side))}')
+        if self._digits:
+            raise InputError("digits does not work on a cut; use the approximant's evalf for more")
+        return _SIDES[side.strip().lower()]
 
     @property
     def problem(self) -> Problem:
@@ -186,6 +209,8 @@ def resum(
     *,
     methods: Methods | None = None,
     digits: int | None = None,
+    large_order: LargeOrderLike | None = None,
+    side: Side | None = None,
 ) -> Resummation: ...
 @overload
 def resum(
@@ -195,6 +220,8 @@ def resum(
     *,
     methods: Methods | None = None,
     digits: int | None = None,
+    large_order: LargeOrderLike | None = None,
+    side: Side | None = None,
 ) -> Estimate: ...
 @public
 def resum(
@@ -204,6 +231,8 @@ def resum(
     *,
     methods: Methods | None = None,
     digits: int | None = None,
+    large_order: LargeOrderLike | None = None,
+    side: Side | None = None,
 ) -> Estimate | Resummation:
     r"""The value of a series at `at`, with an error and the formula that gives it.
 
@@ -232,13 +261,21 @@ def resum(
         use it. Or the series at that end, as a `Series`, text or a path: the two-ended methods then
         join in, and the error counts the terms of both ends. Or a singularity at a finite point,
         such as `singularity(series).law` or "(1 - x)^(-1/4)". Or a pair: one for the far end, and
-        one for a finite point.
+        one for a finite point. Or an exponential law, such as "2*x^(1/2)*exp(-3*x)"; in it, any
+        symbol but the variable is an unknown number, as in "A*x^p*exp(-c/x)".
     methods
         Those to choose from: names of families, and your own functions from a series to an
         approximant. "all" stands for the usual ones. These always run, to judge the error.
     digits
         How many are wanted, up to 100. The value and error are then mpmath numbers, from as many
         terms as that takes, up to 200, at up to 10 points.
+    large_order
+        How the late coefficients grow: a `LargeOrder`, its number a, or a list of these for several
+        singular points. It adds the methods that use it.
+    side
+        "above" or "below" gives the complex value at x + i0 or x - i0, where the real axis is a
+        cut. `real` and `imag` of the result then each have their own error. Without it, the value
+        on a cut is the mean of the two, and has an `ambiguity`.
 
     Returns
     -------
@@ -250,7 +287,8 @@ def resum(
     -----
     SelfsimWarning
         If the error exceeds a quarter of the value, the formula has a pole on the way, no one
-        formula serves all the points, the terms contradict the limit, or they give too few digits.
+        formula serves all the points, the terms contradict the limit or the large orders, or they
+        give too few digits.
 
     Examples
     --------
@@ -263,14 +301,19 @@ def resum(
     or a known limit would shrink it.
     """
     with quietly() as doubts:
-        problem = posed(as_series(series, logarithms=True), limit)
+        problem = posed(as_series(series, logarithms=True), limit, large_order)
         if digits is not None:
             digits = whole_number(digits, "digits", least=1, most=MOST_DIGITS)
     total = Resummation(
-        problem.series, problem.far, problem.point, listed_methods(methods), digits, tuple(doubts)
-    )
+        problem.series, problem.far, problem.point, listed_methods(methods), digits, tuple(doubts),
+        problem.large_order, problem.exponential,
+    )  # fmt: skip
     if at is not None:
-        return total(at)
+        return total(at, side)
+    if side is not None:
+        raise InputError(
+            'side belongs to a point; give it in the call, as in total(x, side="above")'
+        )
     total.fit()
     for doubt in doubts:
         note_doubt(doubt)

@@ -1,6 +1,7 @@
 """Which members a problem has: each method, behind each chain of transforms that fits it."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,10 @@ from selfsim._analysis.transforms import (
     Transformed,
 )
 from selfsim._analysis.two_ends import joined_members
+from selfsim._families import hypergeometric
+from selfsim._families.borel import under_borel
+from selfsim._families.conformal import family as conformal
+from selfsim._families.factor import FACTOR_EXPONENTIAL
 from selfsim._families.logarithms.common import COMMON, MOST_PARTS
 from selfsim._families.pade import PADE, PLAIN_SUM
 from selfsim._families.registry import LONGER_SERIES, Method, all_methods
@@ -38,12 +43,24 @@ _MOST_ANCHORS = 3  # among the user's points
 _ALSO_AFTER_FIRST_TERM = {
     "algebraic", "factor", "borel-pade", "hypergeometric, growth 1", "pade, with the limit",
     "factor, with the limit", "iterated-root, with the limit",
+    "conformal pade, with the law", "hypergeometric, with the law",
 }  # fmt: skip
 
 
+@cache
+def _for_cuts(growth: int) -> list[Method]:
+    named = {method.name: method for method in all_methods()}
+    methods = [*conformal.for_cuts(growth), named[f"hypergeometric, growth {min(growth, 2)}"]]
+    return methods + [under_borel(FACTOR_EXPONENTIAL, growth)] * bool(growth)
+
+
+def _growth(problem: Problem) -> float:
+    at_one = Points(np.array([problem.series.about.variable_values(1.0)]) + 0j)
+    return max(float(at_one.terms(problem).growth[0]), 0)
+
+
 def usual_methods(problem: Problem) -> list[Method]:
-    terms = Points(np.array([problem.series.about.variable_values(1.0)]) + 0j).terms(problem)
-    count = len(problem.series)
+    growth, count = _growth(problem), len(problem.series)
 
     def suits(method: Method) -> bool:
         if method.uses_limit and problem.law is None:
@@ -51,9 +68,36 @@ def usual_methods(problem: Problem) -> list[Method]:
         if count < method.fewest_terms or (problem.grid and count > (method.most_terms or count)):
             return False
         # In a longer series the growth is plain, and a method for more of it is slow and wild.
-        return count < LONGER_SERIES or (method.growth or 0) < max(terms.growth, 0) + 0.75
+        return count < LONGER_SERIES or (method.growth or 0) < growth + 0.75
 
-    return [method for method in all_methods() if method.in_resum and suits(method)]
+    usual = [method for method in all_methods() if method.in_resum and suits(method)]
+    if law := problem.large_order:
+        told = [*conformal.with_large_order(law, not problem.is_complex)]
+        told += [hypergeometric.with_large_order(law)] * bool(problem.is_complex or law.a.is_real)
+        usual += [method for method in told if problem.law or not method.uses_limit]
+    return usual
+
+
+def members_for_cuts(problem: Problem) -> Iterator[Member]:
+    """Further ones, which have a cut where most of the usual ones have only poles."""
+    if problem.series.has_logarithms or not problem.grid:
+        return
+    if count := foreign_head(problem.series):
+        head = KeepHead(problem, count)
+        yield from (Transformed(head, [member]) for member in members_for_cuts(head.parts[0]))
+        return
+    growths = [0, 1, 2]
+    if problem.large_order:
+        growths = [min(problem.large_order.k, 3)]
+    elif len(problem.series) >= LONGER_SERIES:
+        growths = [k for k in range(4) if abs(k - min(_growth(problem), 3)) < 0.9]
+    methods = list({method.name: method for k in growths for method in _for_cuts(k)}.values())
+    usual = {method.name for method in usual_methods(problem)}
+    yield from (fitted(method, problem) for method in methods if method.name not in usual)
+    if len(problem.series) > ORDERS:
+        head = KeepHead(problem, 1, is_optional=True)
+        methods = [m for m in methods if m.name not in _ALSO_AFTER_FIRST_TERM]
+        yield from (Transformed(head, [fitted(method, head.parts[0])]) for method in methods)
 
 
 class Request(NamedTuple):

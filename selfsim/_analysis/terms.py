@@ -14,7 +14,7 @@ from selfsim._base import cached
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array, log_size
 from selfsim._numbers.fields import Vector
-from selfsim._numbers.large_order import growth_of
+from selfsim._numbers.large_order import growth_weights
 from selfsim._series.log_parts import log_parts
 from selfsim._series.series import Series
 
@@ -23,6 +23,7 @@ _RECENT = 5  # terms that show how the series goes on
 _FEW, _OUT_OF_LINE = 4, 1.5  # terms, and decades by which one leaves the trend
 _UNKNOWN_ROUGHNESS = 0.3  # three terms show none, and are taken to be as rough as counts are
 _FEWEST_FOR_BOUND, _ON_BOUND = 4, 10  # terms, and a margin that factorial growth cannot use up
+_ON_THREE = 4  # the margin for three terms, whose next ratio is seldom twice the last
 _SMALL_PRIMES = tuple(sympy.primerange(50))
 
 
@@ -110,34 +111,32 @@ class Terms:
 
     @cached
     def _bends(self) -> Array:
-        """Decades by which each inner term lies below its neighbours, at every point alike."""
-        return np.diff(self._slopes[0, 1:])
+        """[point, inner term]: decades by which it lies below its neighbours."""
+        return np.diff(self._slopes[:, 1:])
 
     @cached
-    def growth(self) -> float:
+    def growth(self) -> Array:
         """m, where the coefficients grow as (n!)**m."""
-        sizes = self.logs[0, self._later].copy()
+        sizes = self.logs[:, self._later].copy()
         # A small term would pass for growth, so it is raised towards its neighbours.
-        sizes[1:-1] += (self._bends / 2 - 0.5).clip(0)
-        return growth_of(self.places[self._later], sizes)
+        sizes[:, 1:-1] += (self._bends / 2 - 0.5).clip(0)
+        return sizes @ growth_weights(self.places[self._later])
 
     @property
-    def dip(self) -> float:
+    def dip(self) -> Array:
         """Decades by which some term lies below its neighbours."""
-        return float(self._bends.max(initial=0))
+        return self._bends.max(axis=1, initial=0)
 
     @property
-    def kink(self) -> float:
+    def kink(self) -> Array:
         """Decades by which one of the last terms leaves the trend of its neighbours."""
-        return float(abs(self._bends[-3:]).max(initial=0))
+        return abs(self._bends[:, -3:]).max(axis=1, initial=0)
 
     @property
-    def is_misleading(self) -> bool:
+    def is_misleading(self) -> Array:
         """Whether there are few terms, and one is far out of line or none can show that."""
-        if self.count == 2:
-            return True
-        bends = np.diff(self._slopes[0])[-1:] if self.count == 3 else self._bends
-        return self.count <= _FEW and bool((abs(bends) > _OUT_OF_LINE).any())
+        bends = np.diff(self._slopes)[:, -1:] if self.count == 3 else self._bends
+        return (self.count == 2) | ((self.count <= _FEW) & (abs(bends) > _OUT_OF_LINE).any(axis=1))
 
     @cached
     def ratio(self) -> Array:
@@ -162,10 +161,12 @@ class Terms:
         return (abs(np.diff(changes)) / 2).max(axis=1, initial=0)
 
     @property
-    def roughness(self) -> float:
+    def roughness(self) -> Array:
         """Decades by which the last terms jump about a smooth law, whatever its growth."""
-        jumps = np.diff(np.diff(self._slopes[0])[-3:])
-        return float(np.sqrt(np.mean(jumps**2))) if jumps.size else _UNKNOWN_ROUGHNESS
+        jumps = np.diff(np.diff(self._slopes)[:, -3:])
+        if not jumps.size:
+            return np.full(len(self.logs), _UNKNOWN_ROUGHNESS)
+        return np.sqrt(np.mean(jumps**2, axis=1))
 
     @cached
     def correction(self) -> Array:
@@ -188,9 +189,15 @@ class Terms:
     @cached
     def remainder(self) -> Array:
         """A bound on all the unknown terms, as a geometric series; infinite unless they fall."""
-        if self.count < _FEWEST_FOR_BOUND:
-            return np.full(len(self.logs), math.inf)
-        return _ON_BOUND * self.next_term / (1 - 10 ** self._steepest.clip(max=0))
+        ratio = 10 ** self._steepest.clip(max=0)
+        if self.count >= _FEWEST_FOR_BOUND:
+            return _ON_BOUND * self.next_term / (1 - ratio)
+        # Of three terms of one sign whose ratios rise, the last is not small by chance.
+        rise = np.diff(self._slopes).sum(axis=1)
+        is_plain = (len(self.places) == 3) & (rise > 0) & (rise < 1)
+        has_one_sign = abs(self.turns - self.turns[:, :1]).max(axis=1) < 1e-9
+        tail = abs(self.values[:, -1]) * ratio / (1 - ratio)
+        return np.where(is_plain & has_one_sign, _ON_THREE * tail, math.inf)
 
 
 def foreign_head(series: Series) -> int:

@@ -103,7 +103,11 @@ class KeepHead(Transform):
 
     @cached
     def parts(self) -> Sequence[Problem]:
-        return [self.problem.derived(*self._split[1:], self.problem.point)]
+        problem, law = self.problem, self.problem.large_order
+        rest = problem.derived(*self._split[1:], problem.point)
+        if law and problem.grid and rest.grid and rest.grid.normal.step == problem.grid.normal.step:
+            rest = replace(rest, large_order=law.after(problem.grid.places[self.count]))
+        return [rest]
 
     def offset(self, x: Array) -> Array:
         return plain_sum_at(self.problem.series.truncate(self.count), x)
@@ -355,4 +359,4 @@ class Transformed(Member):
         # A longer series can have higher powers of the logarithm, which the last method then takes.
         inner = [*self.inner, *[self.inner[-1]] * len(transform.parts)]
         members = zip(inner, transform.parts, strict=False)
-        return Transformed(transform, [member.refitted(part) for member, part in members])
+        return type(self)(transform, [member.refitted(part) for member, part in members])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,9 @@ def nudges(problem: Problem, invisible: float = _INVISIBLE) -> Iterator[Nudge]:
         # A stated uncertainty has its name in every series that shares it.
         is_stated = any(source in getattr(end, "deviations", ()) for end in (series, far))
         own = source if is_stated else f"{problem.name} {source}"
-        yield Nudge(own, problem.derived(near, other, point))
+        yield Nudge(
+            own, replace(problem.derived(near, other, point), exponential=problem.exponential)
+        )
     for number, law in enumerate(_moved_laws(problem, point) if point else ()):
         moved = problem.derived(series, far, law)
         yield Nudge(f"{problem.name} law {number}", moved, _SMALL_STEP, is_of_law=True)

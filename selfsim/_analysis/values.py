@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from selfsim._analysis.bounds import by_falling_terms, by_far_series, least_error
 from selfsim._analysis.conjecture import Conjecture
-from selfsim._analysis.features import Samples, features_of
+from selfsim._analysis.correlations import method_shifts
+from selfsim._analysis.features import features_of
 from selfsim._analysis.judge import (
     MARGIN,
     Evidence,
@@ -16,93 +18,28 @@ from selfsim._analysis.judge import (
     Judge,
     change_features,
     fitted_constants,
-    weighted_median,
 )
 from selfsim._analysis.members import Member, Points
 from selfsim._analysis.problem import Problem
-from selfsim._analysis.terms import Terms
-from selfsim._analysis.transforms import is_between_ends
-from selfsim._approximant.curves import scale_of
+from selfsim._analysis.samples import RESOLUTION, Samples
+from selfsim._approximant.approximant import Approximant
 from selfsim._base import cached
 from selfsim._families.normalised import DIGITS_A_TERM
 from selfsim._numbers.decimals import Array
-from selfsim._series.series import Series
+from selfsim._results.shifts import Shifts
 
-RESOLUTION = 1e-14  # of quick numbers, relative
 PAST_A_POLE = 3  # the factor on such a member's error, so that one with a clear way is preferred
-_DECAYED = 100  # times the size of f: the largest unit, where its law is known
-_FAR_CONFINED = 1e-2  # the share of the far law below which the later terms bound the error
-_FAR_OUT = 2  # decades by which the terms grow; the weights have seen few points beyond it
+_ALIKE = 0.03  # of the error
+_MOST = 0.6  # a share of the members
 _FACTORIAL = 0.6  # the power of n! from which the terms are taken to diverge
 
 
 @dataclass(frozen=True, eq=False)
 class Values(Samples):
-    finer: tuple[Array, Array] | None = None  # the unit and the rounding, beyond doubles
-
-    @staticmethod
-    def at(x: Array, problem: Problem, members: Sequence[Member]) -> "Values":
+    @classmethod
+    def at(cls, x: Array, problem: Problem, members: Sequence[Member], **fields: Any) -> Self:
         points = Points(x)
-        return Values(problem, members, [m.sample(points) for m in members], points)
-
-    @cached
-    def values(self) -> Array:
-        return self.table(lambda sample: sample.value)
-
-    def in_units(self, values: Array) -> Array:
-        """[point]: any values of f, as the judge sees those of the members."""
-        return (values - self._head) / self.unit
-
-    @cached
-    def blocked(self) -> Array:
-        return self.table(lambda sample: sample.blocked) != 0
-
-    @cached
-    def _head(self) -> Array:
-        """[point]: what no member was fitted to. It stays apart, lest it swamp their digits."""
-        return np.nan_to_num(self.table(lambda sample: sample.offset)[:, 0])
-
-    @cached
-    def _orders(self) -> Array:
-        """[point, member, orders below the highest], less the head; nan for a flawed member."""
-        orders = np.array([s.values + (s.offset - self._head) for s in self.samples])
-        orders[[bool(member.flaw) for member in self.members]] = math.nan
-        return orders.transpose(2, 0, 1)
-
-    def _median(self, table: Array) -> Array:
-        """Close to a known point or law, only the members that have it show the size of f."""
-        is_known = np.isfinite(self._orders[:, :, 0]) & np.isfinite(table)
-        weights = self.of_members(lambda m: 1 if m.has_point or m.method.uses_limit else 1e-3)
-        return weighted_median(np.where(is_known, table, 0), is_known * (weights / weights.max()))
-
-    @cached
-    def unit(self) -> Array:
-        """[point]: how far f has moved from its leading term.
-
-        So neither a constant nor the units of x and f can make the members seem to agree.
-        """
-        if self.finer:
-            return self.finer[0]
-        moved = self.table(lambda s: abs(s.values[0] - s.scale * s.terms.values[:, 0])).real
-        # This keeps the unit from vanishing where f crosses its leading term.
-        least = self.table(lambda s: abs(s.scale) * s.terms.correction / 10).real
-        unit = np.minimum(self._median(moved + least), _DECAYED * self._size_by_law)
-        return np.maximum(unit, 1e-3 * self.rounding) + 1e-290
-
-    @property
-    def _size_by_law(self) -> Array | float:
-        """Far out, f can be a tiny part of its leading term, and still be known to many digits."""
-        if (law := self.problem.law) is None:
-            return math.inf
-        base = abs(self.problem.series.about.base_values(self.points.x))
-        by_law = abs(complex(law.amplitude or 0)) * base ** float(law.exponent)
-        return np.fmax(by_law, self._median(abs(self.values)))
-
-    @cached
-    def rounding(self) -> Array:
-        if self.finer:
-            return self.finer[1]
-        return RESOLUTION * self._median(abs(self._orders[:, :, 0]))
+        return cls(problem, members, [m.sample(points) for m in members], points, **fields)
 
     @cached
     def _scaled(self) -> Array:
@@ -158,6 +95,9 @@ class Values(Samples):
 
     @cached
     def evidence(self) -> Evidence:
+        return self._evidence()
+
+    def _evidence(self) -> Evidence:
         labels = [[member.method.name] if member.votes else [] for member in self.members]
         values = np.where(self._votes, self._scaled[:, :, 0], math.nan)
         terms = self.of_terms(lambda terms: terms.count)
@@ -213,59 +153,92 @@ class Values(Samples):
         return replace(self, samples=samples)
 
     @cached
+    def _along_cuts_of_law(self) -> Array:
+        """[point]: -a t, for the nearest known singular point in its direction; else 0."""
+        law, grid = self.problem.large_order, self.problem.grid
+        assert law and grid
+        t = self.problem.series.about.base_values(self.points.x) ** float(grid.normal.step)
+        ratios = -t[:, None] * [complex(a) for a in (law.a, *law.others)]
+        return np.where(abs(np.angle(ratios)) < 1e-9, ratios.real, 0).max(axis=1)
+
+    @cached
+    def diverges(self) -> Array:
+        """[point]: whether a cut runs there from the origin, as for factorial terms of one sign."""
+        if law := self.problem.large_order:
+            return (self._along_cuts_of_law > 0) & (law.k > 0)
+        terms = self.points.terms(self.problem)
+        return (terms.growth > _FACTORIAL) & (terms.one_sign > 0)
+
+    def is_past_singularity(self, is_suspected: bool) -> Array:
+        """[point]: whether most members meet one on the way; or some, if a cut is suspected."""
+        problem, terms = self.problem, self.points.terms(self.problem)
+        if self.exact is not None and not is_suspected:
+            return np.isnan(self.values[:, self.exact]) & self.blocked[:, self.exact]
+        if problem.large_order and problem.large_order.k == 0:
+            return self._along_cuts_of_law > 1
+        is_sound = self.of_members(lambda member: member.votes and not member.flaw) > 0
+        share = (self.blocked & is_sound).sum(axis=1) / max(is_sound.sum(), 1)
+        if not is_suspected:
+            return share > _MOST
+        may_diverge = (terms.growth > _FACTORIAL / 2) | (terms.count < 4)
+        return (share > _MOST / 2) | (may_diverge & (terms.one_sign > 0))
+
+    @cached
     def clearance(self) -> Array:
         """[point]: how far off the axis the best member stays smooth; 0 on a cut."""
         best = self.errors.argmin(axis=1)
         clearance = self.table(lambda sample: sample.clearance).real[np.arange(len(best)), best]
-        terms = self.points.terms(self.problem)
-        has_cut = (terms.growth > _FACTORIAL) & (terms.one_sign > 0)  # from the origin on
-        return np.where(has_cut | np.isinf(self.errors.min(axis=1)), 0, clearance)
-
-    @cached
-    def _least(self) -> Array | float:
-        """For two ways in which all the members err together, which no distance shows."""
-        sample, law = self.samples[0], self.problem.law
-        terms = sample.terms
-        if law and law.amplitude and not self.problem.has_two_ends:
-            # They near the law as 1/t, but f may near it as slowly as t**(-2/3).
-            change = 10 ** self.judge.mean(np.log10(self.changes)) * self.unit
-            return (change * (10 ** ((terms.ratio - _FAR_OUT).clip(0, 12) / 3) - 1))[:, None]
-        if self.problem.limit is not None or self.problem.has_logarithms or not terms.is_misleading:
-            return 0.0
-        # Among few terms, every order of every method rests on a small one.
-        unknown = np.minimum(terms.next_term, abs(terms.values[:, -2:]).max(axis=1))
-        plain = sample.offset + sample.scale * terms.total
-        unsummed = abs(self.values - plain[:, None]) + abs(sample.scale * unknown)[:, None]
-        # Past the size of f, a larger error would say no more.
-        return np.minimum(unsummed, abs(self.values) + self.unit[:, None])
-
-    @property
-    def _by_far_series(self) -> Array | float:
-        """Far out, its terms confine f. The members then agree so well that they seem to be one."""
-        far, near, x = self.problem.far, self.problem.series, self.points.x
-        if not isinstance(far, Series) or len(far) < 2:
-            return math.inf
-        base, terms = far.about.base_values(x), Terms.of(far, x)
-        # The last term may be small by chance, so the scale of the near series counts too.
-        share = abs(base / scale_of(near)) ** float(far.powers[1] - far.powers[0])
-        sizes = abs(terms.values)
-        reach = 10 * np.maximum(sizes[:, -1], sizes[:, 0] * share)
-        holds = is_between_ends(base) & (reach < _FAR_CONFINED * sizes[:, 0])
-        bound = abs(self.values - terms.total[:, None]) + (reach + self.rounding)[:, None]
-        return np.where(holds[:, None] & ~np.isnan(bound), bound, math.inf)
+        return np.where(self.diverges | np.isinf(self.errors.min(axis=1)), 0, clearance)
 
     @cached
     def errors(self) -> Array:
         """Infinite where a member is not to be used."""
-        errors = self._with_conjecture(np.maximum(self._judged, self._least))
-        # Where the terms plainly fall, they confine f whatever the members say.
-        terms = self.points.terms(self.problem)
-        apart = abs(self.values - terms.total[:, None])
-        # Towards a known singular point, the later terms will fall ever more slowly.
-        distance = self.problem.distance_to_point(self.points.x).clip(1e-16, 1)
-        remainder = terms.remainder / distance ** (1 + self.problem.divergence)
-        remainder[self.problem.series.about.base_values(self.points.x) == 0] = 0
-        reach = (remainder + 10 * RESOLUTION * abs(terms.values).sum(axis=1))[:, None]
-        errors[np.isnan(errors)] = math.inf
-        errors = np.clip(errors, apart - reach, apart + reach)
-        return np.where(np.isfinite(errors), np.minimum(errors, self._by_far_series), math.inf)
+        return self._bounded_errors()
+
+    def _bounded_errors(self) -> Array:
+        change = 10 ** self.judge.mean(np.log10(self.changes)) * self.unit
+        errors = self._with_conjecture(np.maximum(self._judged, least_error(self, change)))
+        errors = by_falling_terms(self, np.where(np.isnan(errors), math.inf, errors))
+        return np.where(np.isfinite(errors), np.minimum(errors, by_far_series(self)), math.inf)
+
+    def is_alike(self, index: int) -> Array:
+        """Whether a member agrees with this one well within its error, and is about as good."""
+        costs = self.costs
+        # Where the error is far too wide, the member's own last change is the finer measure.
+        slack = _ALIKE * np.minimum(costs[:, index], self.changes[:, index] * self.unit)[:, None]
+        is_close = abs(self.values - self.values[:, [index]]) <= slack
+        return is_close & (costs <= costs[:, [index]] + 2 * slack)
+
+    # What follows differs on a cut.
+
+    @property
+    def x(self) -> Array:
+        """The points, as they were asked for."""
+        return self.points.x
+
+    @property
+    def costs(self) -> Array:
+        """By which a member is chosen."""
+        return self.errors
+
+    @property
+    def ambiguity(self) -> Array:
+        """[point]"""
+        return np.zeros(self.x.size)
+
+    def seen(self, values: Array) -> Array:
+        """What is reported of a member's values."""
+        return values
+
+    def finished(self, f: Approximant) -> Approximant:
+        """The formula that gives what is reported."""
+        return f
+
+    def shifts(self, choice: Array, errors: Array) -> Shifts:
+        """How the errors of the members that were chosen are shared out among their sources."""
+        return self._shifts(self.seen(self.values), choice, errors)
+
+    def _shifts(self, table: Array, choice: Array, errors: Array) -> Shifts:
+        values = table[np.arange(choice.size), choice]
+        apart, rounding = table - values[:, None], self.rounding + np.spacing(abs(values))
+        return method_shifts(self.problem.name, values, apart, self.judge.trust, errors, rounding)

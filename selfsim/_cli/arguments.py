@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from selfsim._base import VERSION, InputError
-from selfsim._cli import derive, methods, singularity
+from selfsim._cli import derive, large_order, methods, singularity
 from selfsim._cli import sum as sum_command
+from selfsim._families.conformal.family import LARGE_ORDER_FLAG
 from selfsim._families.registry import FAMILIES
 from selfsim._output.identifiers import LANGUAGES
 
 _FORMATS = ("text", "latex", "json", *LANGUAGES)
 _LIMIT = (
     "the far end: a law K*x^p (?*x^p if K is unknown), or a series as text or a file; "
-    "or (x0 - x)^p at a finite point"
+    "or (x0 - x)^p at a finite point; sum also takes a law such as A*x^p*exp(-c*x)"
 )
 _DERIVE_EXAMPLE = 'selfsim derive "1 - 3/4 g + 105/32 g^2" --control minimal-difference --at 1'
 
 _SUM_EXAMPLE = 'selfsim sum "1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4" --at 0.1 1'
 _SINGULARITY_EXAMPLE = 'selfsim singularity "1, 4, 12, 36, 100, 284, 780, 2172, 5916, 16268"'
+_LARGE_ORDER_EXAMPLE = 'selfsim large-order "1, 1, 3, 13, 71, 461, 3447, 29093, 273343, 2829325"'
 
 
 class _Parser(argparse.ArgumentParser):
@@ -125,6 +127,8 @@ def _parser() -> _Parser:
     )
     _add_formula(command)
     command.add_argument("--limit", metavar="FAR", help=_LIMIT)
+    command.add_argument("--large-order", **LARGE_ORDER_FLAG)
+    command.add_argument("--side", choices=("above", "below"), help="of a cut on the real axis")
     command.add_argument("--digits", type=int, metavar="D", help="how many digits are wanted")
     command.add_argument(
         "--methods", action="extend", nargs="+", metavar="NAME",
@@ -153,6 +157,14 @@ def _parser() -> _Parser:
     add("--location", metavar="X", help="x_c, if it is known")
     add("--exponent", metavar="P", help="p, if it is known; negative where f diverges")
     add("--format", choices=("text", "json"), default="text", help="what to print")
+
+    command = add_command(
+        "large-order",
+        large_order.run,
+        "find k, a, b and C in c[n] ~ C (k n)! (-a)^n n^b",
+        _LARGE_ORDER_EXAMPLE,
+    )
+    command.add_argument("--format", choices=("text", "json"), default="text", help="what to print")
     return parser
 
 

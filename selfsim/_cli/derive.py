@@ -14,6 +14,7 @@ from selfsim._approximant.curves import picture_of
 from selfsim._base import InputError, SelfsimError, note_doubt
 from selfsim._cli.inputs import (
     check_settings,
+    read_large_order,
     read_limit,
     read_points,
     read_reference,
@@ -53,7 +54,11 @@ def _derive(series: Series, arguments: argparse.Namespace) -> Approximant:
     # A tower takes limits in its parameters; the other families may need the numbers first.
     late = family.takes_limits and not isinstance(control_of(arguments), ThroughOrder)
     f = call_method(series if late else with_settings(series, settings), limit, arguments)
-    check_settings(settings, series, in_limit | {symbol.name for symbol in f.parameters})
+    check_settings(
+        settings,
+        series,
+        in_limit | read_large_order(arguments)[1] | {symbol.name for symbol in f.parameters},
+    )
     return with_settings(f, settings)
 
 

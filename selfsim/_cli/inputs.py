@@ -16,6 +16,8 @@ from selfsim._reading.sources import read_columns
 from selfsim._reading.text.arithmetic import plain
 from selfsim._series.arguments import to_written
 from selfsim._series.assignments import find_symbol, resolve
+from selfsim._series.exponential_law import exponential_formula
+from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import Limit, PowerLaw, as_limit
 from selfsim._series.series import Series
 
@@ -59,11 +61,15 @@ def _is_file(source: str) -> bool:
 
 def read_limit(
     arguments: argparse.Namespace, series: Series, finite: bool = False
-) -> tuple[Limit | None, set[str]]:
+) -> tuple[Limit | Expr | None, set[str]]:
     """The limit with the values of --set put in, and the names of its symbols."""
     if arguments.limit is None:
         return None, set()
     text, settings = arguments.limit.strip(), read_settings(arguments)
+    if (formula := exponential_formula(text, series)) is not None:
+        symbols = {symbol.name: symbol for symbol in formula.free_symbols - {series.variable}}
+        given = {name: value for name, value in settings.items() if name in symbols}
+        return substituted(formula, resolve(given, list(symbols.values()))), set(symbols)
     is_open = text.startswith("?")
     source = Path(text) if _is_file(text) else text.replace("?", "1", is_open)
     limit = as_limit(source, series, finite=finite)
@@ -78,6 +84,20 @@ def read_limit(
         part if part is None else substituted(part, values) for part in parts
     )
     return PowerLaw(amplitude, exponent, at=point), set(symbols)
+
+
+def read_large_order(arguments: argparse.Namespace) -> tuple[LargeOrder | None, set[str]]:
+    """The law with the values of --set put in, and the names of its symbols."""
+    if not arguments.large_order:
+        return None, set()
+    first, *others = ([word.strip() for word in words] for words in arguments.large_order)
+    if len(first) > 3 or any(len(words) > 1 for words in others):
+        raise InputError("--large-order takes A [B [K]] for the nearest point, and A for any other")
+    a, b, k = first + ["", "?", "1"][len(first) :]
+    if not k.isdecimal():
+        raise InputError(f"the K of --large-order must be a whole number, not {excerpt(k)}")
+    law = LargeOrder([a, *(words[0] for words in others)], None if b == "?" else b, int(k))
+    return with_settings(law, read_settings(arguments)), {s.name for s in law.parameters}
 
 
 def with_settings(thing: Any, settings: dict[str, str]) -> Any:
@@ -107,3 +127,12 @@ def read_reference(arguments: argparse.Namespace) -> tuple[list[float], list[flo
     if not all(value.is_comparable for value in (*table.powers, *table.coefficients)):
         raise InputError("--reference must hold real numbers")
     return list(map(float, table.powers)), list(map(float, table.coefficients))
+
+
+def read_numeric_series(arguments: argparse.Namespace) -> Series:
+    """With the values of --set put in. It also checks --plot, before any long work."""
+    series, settings = read_series(arguments), read_settings(arguments)
+    check_settings(settings, series, set())
+    if arguments.plot is not None:
+        check_file(arguments.plot)
+    return with_settings(series, settings)

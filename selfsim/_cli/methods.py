@@ -6,7 +6,7 @@ from typing import Any
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, excerpt
-from selfsim._cli.inputs import pair
+from selfsim._cli.inputs import pair, read_large_order
 from selfsim._controls.rules import (
     MatchValue,
     MaximalStability,
@@ -60,6 +60,7 @@ def _options(arguments: argparse.Namespace) -> dict[str, Any]:
         "control": control_of(arguments),
         "inner": arguments.inner and FAMILIES[arguments.inner].function,
         **{name: getattr(arguments, name) for family in FAMILIES.values() for name in family.flags},
+        "large_order": read_large_order(arguments)[0],
         "s": MaximalStability() if arguments.s == "maximal-stability" else arguments.s,
     }
     return {name: value for name, value in options.items() if value is not None}

@@ -30,7 +30,7 @@ def _check(arguments: argparse.Namespace) -> None:
             raise InputError(f"--{flag} needs {usage}")
         if has_other and not is_asked:
             raise InputError(f"--{other} is for --{flag} here; ask for the value apart")
-    for flag in ("digits", "tolerance", "plot", "short"):
+    for flag in ("digits", "tolerance", "plot", "short", "side"):
         if getattr(arguments, flag) not in (None, False):
             raise InputError(f"--{flag} is for the value and its formulas; ask for those apart")
     if arguments.format not in ("text", "json"):

@@ -4,9 +4,10 @@ import argparse
 from typing import Any
 
 from selfsim._analysis.singularity.call import singularity
-from selfsim._cli.inputs import check_settings, read_series, read_settings, with_settings
+from selfsim._cli.inputs import (
+    read_numeric_series,
+)
 from selfsim._cli.output import json_number, json_text
-from selfsim._output.picture import check_file
 
 
 def _numbers(point: Any, *more: str) -> dict[str, Any]:
@@ -16,12 +17,8 @@ def _numbers(point: Any, *more: str) -> dict[str, Any]:
 
 def run(arguments: argparse.Namespace) -> str:
     """What the command prints."""
-    series, settings = read_series(arguments), read_settings(arguments)
-    check_settings(settings, series, set())
-    if arguments.plot is not None:
-        check_file(arguments.plot)
     known = {name: getattr(arguments, name) for name in ("near", "location", "exponent")}
-    found = singularity(with_settings(series, settings), **known)
+    found = singularity(read_numeric_series(arguments), **known)
     if arguments.plot is not None:
         found.plot(file=arguments.plot)
     if arguments.format == "text":

@@ -13,6 +13,7 @@ from selfsim._base import InputError, SelfsimError, collected_doubts
 from selfsim._cli import readings
 from selfsim._cli.inputs import (
     check_settings,
+    read_large_order,
     read_limit,
     read_points,
     read_reference,
@@ -54,6 +55,12 @@ def _json(series: Series, estimate: Estimate, short: ShortFormula | str, digits:
     ]
     for entry, value in zip(values, np.ravel(estimate.value), strict=True):
         entry |= {} if isinstance(value, np.number) else {"digits": mpmath.nstr(value, digits)}
+    parts = {"ambiguity": estimate.ambiguity}
+    if np.iscomplexobj(estimate.value):
+        parts |= {"real_error": estimate.real.error, "imag_error": estimate.imag.error}
+    for key, numbers in parts.items():
+        for entry, number in zip(values, np.ravel(numbers), strict=True):
+            entry[key] = json_number(number)
     candidates = [
         c._asdict()
         | {"value": list(map(json_number, np.ravel(c.value))), "spread": json_number(c.spread)}
@@ -93,7 +100,11 @@ def _way_to(estimate: Estimate) -> tuple[float, float]:
     """The range from the point of expansion to the points."""
     x = np.array(list(map(as_double, np.ravel(estimate.at))))
     about = estimate.approximant.formula.about
-    if np.iscomplexobj(x) or np.iscomplexobj(about.variable_values(0.0)):
+    if (
+        np.iscomplexobj(x)
+        or np.iscomplexobj(estimate.value)
+        or np.iscomplexobj(about.variable_values(0.0))
+    ):
         raise InputError("a short formula needs a real range")
     start = 0.0 if about.direction > 0 else math.copysign(math.inf, about.base_values(x[0]))
     ends = [*x, about.variable_values(start)]
@@ -103,6 +114,8 @@ def _way_to(estimate: Estimate) -> tuple[float, float]:
 
 
 def _short(estimate: Estimate, arguments: argparse.Namespace) -> ShortFormula:
+    if arguments.side:
+        raise InputError("a short formula is real, and so has no side")
     return shorten(estimate, arguments.over or _way_to(estimate), arguments.tolerance)
 
 
@@ -129,17 +142,14 @@ def run(arguments: argparse.Namespace) -> str:
     """What the command prints."""
     series = read_series(arguments)
     settings, (limit, in_limit) = read_settings(arguments), read_limit(arguments, series)
-    check_settings(settings, series, in_limit)
+    law, in_law = read_large_order(arguments)
+    check_settings(settings, series, in_limit | in_law)
     summed, reference = with_settings(series, settings), read_reference(arguments)
+    options = {"limit": limit, "methods": arguments.methods, "large_order": law}
     if readings.are_asked(arguments):
-        return readings.run(arguments, resum(summed, None, limit, methods=arguments.methods))
-    estimate = resum(
-        summed,
-        _points(arguments, summed),
-        limit,
-        methods=arguments.methods,
-        digits=arguments.digits,
-    )
+        return readings.run(arguments, resum(summed, None, **options))
+    points = _points(arguments, summed)
+    estimate = resum(summed, points, **options, digits=arguments.digits, side=arguments.side)
     is_asked = arguments.short or arguments.over or arguments.tolerance is not None
     asked = _short(estimate, arguments) if is_asked else None
     if arguments.plot is not None and asked and arguments.short:

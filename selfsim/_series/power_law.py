@@ -16,6 +16,7 @@ from selfsim._numbers.exact_roots import power_of
 from selfsim._numbers.symbols import same_symbols
 from selfsim._series.arguments import Scalar, is_sequence, to_expr
 from selfsim._series.expansion import Truncation
+from selfsim._series.exponential_law import exponential_formula
 from selfsim._series.far_series import far_series
 from selfsim._series.series import Series
 
@@ -127,6 +128,8 @@ def as_limit(limit: Any, series: Series, *, finite: bool = False) -> Limit:
     """
     if isinstance(limit, PowerLaw):
         return _as_law(limit, series)
+    if exponential_formula(limit, series) is not None:
+        raise InputError("this method takes no exponential law; ss.resum does, or sum log f")
     if isinstance(limit, str) and limit.lstrip().startswith("?"):
         raise InputError("in Python, give an unknown amplitude as ss.PowerLaw(None, exponent)")
     if isinstance(limit, Series | os.PathLike):

@@ -11,6 +11,7 @@ from typing import Any
 
 from selfsim._analysis.estimate import Candidate, Estimate
 from selfsim._analysis.far_end.call import FarEndEstimate
+from selfsim._analysis.large_order.estimate import LargeOrderEstimate
 from selfsim._analysis.readings.results import Extremum, Term, TermCheck
 from selfsim._analysis.resum import Resummation
 from selfsim._analysis.singularity.estimate import Singularity, SingularPoint
@@ -35,11 +36,14 @@ from selfsim._kernels.kernel import CompiledKernel, Kernel, make_kernel
 from selfsim._numbers.local import Deferred, Local
 from selfsim._results.result import Result
 from selfsim._series.expansion import Truncation
+from selfsim._series.exponential_law import ExponentialLaw
+from selfsim._series.large_order import LargeOrder
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 from selfsim._short.result import ShortFormula
 from selfsim._short.target import FarLaw, Grid, PointLaw, Target
+from selfsim._special.boundary import Boundary
 from selfsim._special.free_hypergeometric import FreeHypergeometric
 from selfsim._special.hypergeometric import Hypergeometric
 from selfsim._special.implicit import Root, RootOrMinimum, Search
@@ -68,7 +72,8 @@ KINDS: dict[str, Any] = {
     "trinomial": Trinomial, "stability": StabilityTable, "stability row": Row,
     "resummation": Resummation, "short formula": ShortFormula, "target": Target, "grid": Grid,
     "far law": FarLaw, "point law": PointLaw, "result": Result, "extremum": Extremum, "term": Term,
-    "term check": TermCheck,
+    "term check": TermCheck, "boundary": Boundary, "large order": LargeOrder,
+    "exponential law": ExponentialLaw, "large order estimate": LargeOrderEstimate,
 }  # fmt: skip
 
 

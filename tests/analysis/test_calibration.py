@@ -15,6 +15,8 @@ JOBS = [
     ("two ends", "screening", 0),
     ("logarithms", "bubble", 0),
     ("finite point", "cusp", 0),
+    ("large orders", "correlator", 0),
+    ("cuts", "two_instantons", 0),
     ("far end", "two_powers", 0),
     ("singularity", "pure", 0),
 ]

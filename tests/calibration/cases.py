@@ -75,9 +75,9 @@ def value_case(reading, kind, found):
     )
 
 
-def summed(kind, found, terms, limit=None):
+def summed(kind, found, terms, limit=None, large_order=None):
     """A series that is fitted anew at each point makes one case for each."""
-    own, x = posed(first_terms(found, terms), limit), column(found, "x")
+    own, x = posed(first_terms(found, terms), limit, large_order), column(found, "x")
     groups = (
         [[point] for point in found["points"]] if freezing_points(own, x) else [found["points"]]
     )
@@ -142,6 +142,49 @@ def finite_point(kind, seed, draw):
             yield from summed(f"finite point: {kind}", found, terms, law)
 
 
+def law_of(found, draw):
+    law = found["large_order"]
+    return ss.LargeOrder(law["a"], law["b"] if draw.random() < 0.75 else None, law["k"])
+
+
+def large_orders(kind, seed, draw):
+    found = special_problem("cuts", kind, f"away {seed}")
+    for terms in (draw.randint(3, 7), draw.randint(6, 14)) if found["points"] else ():
+        exponent = found["far_exponent"]
+        limit = ss.PowerLaw(None, exponent) if exponent and draw.random() < 0.5 else None
+        yield from summed(f"large orders: {kind}", found, terms, limit, law_of(found, draw))
+
+
+def on_cut(kind, found, terms, law):
+    """A conjecture has its own error, so it teaches these weights nothing."""
+    found = found | {"points": found["complex_points"]}
+    ensemble = Ensemble(posed(first_terms(found, terms), None, law), Request())
+    x, truth = column(found, "x"), column(found, "real") + 1j * column(found, "imag")
+    at = ensemble.beside(ensemble.values(x), 1, x == x)
+    resolution = np.maximum(column(found, "uncertainty"), 1e-12 * abs(truth))
+    if at.exact is None:
+        sizes = abs(truth) / at.unit, resolution / at.unit
+        yield Case("cut", kind, at.evidence, at.in_units(truth), *sizes)
+        # Only a diagonalisation loses a width in the rounding of the whole.
+        is_apart = (truth.imag != 0) & (column(found, "uncertainty") < 1e-12 * abs(truth))
+        resolution = np.where(is_apart, 1e-10 * abs(truth.imag), resolution)
+        width = at.width_in_units(truth.imag)
+        size = np.maximum(abs(truth.imag), resolution)
+        yield Case(
+            "width",
+            kind,
+            at.width_evidence,
+            width,
+            *np.array([size, resolution]) / np.maximum(size, at.width_unit),
+        )
+
+
+def cuts(kind, seed, draw):
+    found = special_problem("cuts", kind, seed)
+    for law in (None, law_of(found, draw)):
+        yield from on_cut(f"cuts: {kind}", found, draw.choice(LENGTHS), law)
+
+
 def single_number(reading, kind, evidence, truth, resolution):
     return Case(reading, kind, evidence, np.full(1, truth), np.ones(1), np.full(1, resolution))
 
@@ -185,6 +228,8 @@ SETS = {
     "two ends": (two_ends, special_kinds("two_ended"), 6),
     "logarithms": (logarithms, special_kinds("logarithmic"), 10),
     "finite point": (finite_point, special_kinds("critical"), 10),
+    "large orders": (large_orders, special_kinds("cuts"), 12),
+    "cuts": (cuts, special_kinds("cuts"), 24),
     "far end": (far_end, WITH_LAW, 10),
     "singularity": (singularity, special_kinds("singularities"), 16),
 }

@@ -10,6 +10,8 @@ from tests.calibration.generate import FOLDERS
 FOLDS = 3
 AIMS = {
     "value": Aim(reward=3.4, ridge=4e-3),
+    "cut": Aim(reward=3.0, ridge=1e-2),
+    "width": Aim(reward=3.0, ridge=1e-2),
     "far exponent": Aim(reward=3.0, ridge=5e-2),
     "far amplitude": Aim(reward=3.0, ridge=5e-2),
     "location": Aim(reward=3.2, ridge=2e-2),

@@ -1,7 +1,7 @@
 """Problems of every kind, from a seed: python -m tests.calibration.generate DIR SEED [COUNT]
 
 DIR gets the folders `smooth`, `rough`, `physical`, `edges`, `two_ended`, `logarithmic`,
-`singularities` and `critical`, with COUNT series of each kind.
+`singularities`, `critical` and `cuts`, with COUNT series of each kind.
 """
 
 import json
@@ -15,6 +15,7 @@ from mpmath import mp
 
 from tests.calibration import (
     critical,
+    cuts,
     edges,
     logarithmic,
     physical,
@@ -34,6 +35,7 @@ SPECIAL = {
     "logarithmic": logarithmic,
     "singularities": singular,
     "critical": critical,
+    "cuts": cuts,
 }
 
 

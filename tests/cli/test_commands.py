@@ -189,3 +189,31 @@ def test_points_keep_their_uncertainty_and_their_warnings(capsys):
     assert "is not used" not in printed.err
     (value,) = document(capsys, "sum", "1 - x + x^2 - x^3 + x^4", "--at", "0.010(4)")["values"]
     assert value["error"] == pytest.approx(0.004 / 1.01**2, abs=1e-6)
+
+
+def test_a_side_of_a_cut_with_known_large_orders(capsys):
+    words = [
+        "sum",
+        "1, 1, 2, 6, 24",
+        "--at",
+        "0.5",
+        "--large-order",
+        "-N",
+        "0",
+        "1",
+        "--set",
+        "N=1",
+    ]
+    (above,) = document(capsys, *words, "--side", "above")["values"]
+    assert above["value"]["imag"] == pytest.approx(2 * math.pi * math.exp(-2))
+    assert above["imag_error"] <= above["error"]
+    (mean,) = document(capsys, *words)["values"]
+    assert mean["ambiguity"] == pytest.approx(above["value"]["imag"])
+
+
+def test_large_order_and_an_exponential_law(capsys):
+    found = document(capsys, "large-order", "1, -2, 8, -48, 384, -3840, 46080")
+    assert (found["whole_k"], found["a"]) == (1, pytest.approx(2))
+    words = ["sum", "1 - x^2/2 + 5/24 x^4 - 61/720 x^6 + 277/8064 x^8", "--at", "3"]
+    (value,) = document(capsys, *words, "--limit", "?*exp(-c*x)", "--set", "c=1")["values"]
+    assert abs(value["value"] - 1 / math.cosh(3)) <= value["error"] < 0.02

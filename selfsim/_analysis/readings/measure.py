@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -93,7 +94,7 @@ def _in_full(member: Member, kind: np.dtype) -> Callable[[Array], Array]:
     try:
         evaluate = member.built[0].evaluator.doubles
     except FAILURES:
-        evaluate = member.values_at
+        evaluate = partial(member.values_at)
     return lambda x: evaluate(x.astype(kind))
 
 

@@ -72,7 +72,7 @@ class Reader:
 
     @staticmethod
     def of(ensemble: Ensemble, x: Array) -> "Reader":
-        return Reader(ensemble, Values.at(x, ensemble.problem, ensemble.members))
+        return Reader(ensemble, ensemble.values(x))
 
     @property
     def x(self) -> Array:
@@ -84,7 +84,7 @@ class Reader:
         return self.at_knots.curves
 
     def best_member(self, has_number: Any) -> int:
-        costs = np.log(self.at_knots.errors.clip(1e-300, 1e300)).sum(axis=0)
+        costs = np.log(self.at_knots.costs.clip(1e-300, 1e300)).sum(axis=0)
         return int(np.where(has_number, costs, np.inf).argmin())
 
     def noise(self, read: Read, member: int) -> float:

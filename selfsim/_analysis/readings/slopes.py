@@ -18,9 +18,9 @@ from selfsim._analysis.readings.reader import (
     Reading,
     polynomial_through,
 )
+from selfsim._analysis.samples import RESOLUTION
 from selfsim._analysis.terms import Terms, plain_sum_at
 from selfsim._analysis.uncertainty import nudges, shifts_of
-from selfsim._analysis.values import RESOLUTION
 from selfsim._base import InputError, NoSolutionError
 from selfsim._numbers.decimals import Array
 from selfsim._results.shifts import Number, with_slopes

@@ -103,8 +103,8 @@ def _exponent_lags(found: Reading, reach: float, terms: int) -> bool:
     return bool(found.exponent_error > max(_LAGS * expected, _SETTLED))
 
 
-def _normalised(series: Any) -> NormalisedSeries:
-    series = posed(as_series(series).truncate(MAX_TERMS)).series
+def normalised_terms(series: Any, most: int = MAX_TERMS) -> NormalisedSeries:
+    series = posed(as_series(series).truncate(most)).series
     normal = normalise(series, None, 10 * MAX_TERMS)
     if normal.order < FEWEST_TERMS - 1 or len(series) < 2:
         raise InputError(f"this needs at least {FEWEST_TERMS} terms; with fewer, try ss.factor")
@@ -162,10 +162,11 @@ def singularity(
     if near is not None and location is not None:
         raise InputError("near and location both choose the point; give one of them")
     with collected_doubts() as doubts, progress() as report, np.errstate(all="ignore"):
-        normal = _normalised(series)
+        normal = normalised_terms(series)
         power = None if exponent is None else float(_number(exponent, "the exponent"))
         given = None if location is None else _number(location, "the location")
         search = Search(normal, report)
+        search.check_growth()
         places = search.places(free := search.ensemble())
         place, point, wanted = (
             places[0],

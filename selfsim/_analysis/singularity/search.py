@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 import sympy
 
+from selfsim._analysis.growth import factorial_power
 from selfsim._analysis.progress import Report
 from selfsim._analysis.singularity.ensemble import Cluster, Ensemble
 from selfsim._analysis.terms import intricacy
@@ -35,6 +36,14 @@ def _is_plain_factorial(places: Array, sizes: Array) -> bool:
     return len(n) > 5 and abs(weights[-1]) > _GROWS and abs(basis @ weights - own).max() < 1e-3
 
 
+def _is_steady_factorial(places: Array, sizes: Array) -> bool:
+    """The same, where the terms near their law slowly."""
+    if len(places) < 8:
+        return False
+    k, error = factorial_power(places, sizes)
+    return k - error > _GROWS
+
+
 class Search:
     """It works in t/radius, where the coefficients are of one size."""
 
@@ -49,7 +58,7 @@ class Search:
         level = np.pad(sizes + decades * places, 1, mode="edge")
         kept = level[1:-1] > np.minimum(level[:-2], level[2:]) - _DIP
         self.growth = growth_of(places[kept], sizes[kept])
-        self.is_regular = _is_plain_factorial(places, sizes)
+        self.is_regular = _is_plain_factorial(places, sizes) or _is_steady_factorial(places, sizes)
         self.has_ended = normal.order - places[-1] > max(np.diff(places).max(), 2)
         signs = np.array([complex(sympy.sign(normal.c[n].evalf())) for n in places])[later]
         # By Pringsheim's theorem, terms of one sign put the nearest one on the positive axis.
@@ -76,6 +85,17 @@ class Search:
         with self.arithmetic():
             return ensemble.cluster(place)
 
+    def _diverges(self) -> str:
+        return (
+            f"the coefficients grow about as (n!)^{self.growth:.1f}, so it seems that the series "
+            "converges nowhere; ss.large_order finds their law, and ss.resum can sum it"
+        )
+
+    def check_growth(self) -> None:
+        """Plainly factorial terms are refused before any equation is fitted."""
+        if self.is_regular and self.growth > _GROWS and not self.has_ended:
+            raise NoSolutionError(f"no isolated singularity was found: {self._diverges()}")
+
     def _refusal(self, places: list[complex], ensemble: Ensemble) -> str | None:
         if self.has_ended:
             return "the series ends, as a polynomial does"
@@ -83,10 +103,7 @@ class Search:
             self.is_regular or not self._is_steady(places, ensemble)
         )
         if is_factorial and self.growth > 0:
-            return (
-                f"the coefficients grow about as (n!)^{self.growth:.1f}, so it seems that the "
-                "series converges nowhere; ss.resum and ss.borel can sum it"
-            )
+            return self._diverges()
         if is_factorial:
             return f"the coefficients fall about as (n!)^{self.growth:.1f}, so f seems entire"
         if not ensemble.spare and ensemble.crowding(abs(places[0]) if places else 1) >= _CROWDED:

@@ -1,0 +1,1 @@
+"""How the late coefficients grow: the estimate, and the check of a given law."""
