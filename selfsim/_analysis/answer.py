@@ -29,6 +29,8 @@ _PRINCIPAL = (
     'side="above" or "below" gives the complex value. '
 )
 _VAGUE_WIDTH = "at {} the imaginary part is less than its error; more terms or large_order may help"
+_ON_A_CUT = 'the sum is ambiguous at {}, which lies on a cut; side="above" gives one complex value'
+_MOSTLY = 0.7  # of the error
 _NO_VALUE = "it has no real value there"
 _BEFORE = 0.75  # of the way to a point
 _SIMPLE = 4.0  # digits of intricacy, below which a pattern often breaks
@@ -121,7 +123,7 @@ class Answer:
         """Why a member is not to be used at some of the points."""
         member, sample = self.reading.members[index], self.reading.samples[index]
         lacking = _NO_VALUE if np.isnan(sample.value).any() else None
-        return member.flaw or self.failed.get(index) or sample.rejection or lacking
+        return member.flaw or self.failed.get(index) or self.reading.rejection(index) or lacking
 
     def _reason(self, point: int) -> str:
         reading, index = self.reading, self.choice[point]
@@ -130,7 +132,7 @@ class Answer:
             if problem.point and problem.point.errors:
                 return "is mostly that of the limit; a known point and exponent would shrink it"
             return "is mostly that of the coefficients; more digits, or fractions, would shrink it"
-        if reading.ambiguity[point] > 0.7 * self.errors[point]:
+        if reading.ambiguity[point] > _MOSTLY * self.errors[point]:
             return "is mostly that ambiguity, which no further term would shrink"
         if self.errors[point] < 100 * (reading.rounding + 1e-15 * reading.unit)[point]:
             return "is only the rounding of floats"
@@ -178,6 +180,9 @@ class Answer:
                 doubts.append(
                     f"no steady method has a clear way there; for the chosen one {sample.rejection}"
                 )
+        if (is_open := reading.ambiguity > _MOSTLY * self.errors).any():
+            place = f"{reading.problem.series.variable} = {reading.x[is_open][0]:.7g}"
+            doubts.append(_ON_A_CUT.format(place))
         if reading.exact is not None:
             member, sample = reading.members[reading.exact], reading.samples[reading.exact]
             is_lost = sample.blocked & np.isnan(sample.value)

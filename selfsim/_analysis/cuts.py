@@ -5,6 +5,7 @@ imaginary parts in their own unit, so that a width keeps its digits however smal
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from selfsim._analysis.bounds import by_smallest_term
 from selfsim._analysis.correlations import member_shifts
 from selfsim._analysis.features import features_of
 from selfsim._analysis.judge import (
+    MARGIN,
     Evidence,
     Features,
     Judge,
@@ -21,6 +23,7 @@ from selfsim._analysis.judge import (
     fitted_constants,
     weighted_median,
 )
+from selfsim._analysis.members import Member
 from selfsim._analysis.samples import RESOLUTION
 from selfsim._analysis.values import Values
 from selfsim._approximant.approximant import Approximant
@@ -70,6 +73,10 @@ class Lateral(OnSide):
     plain: Values = field(kw_only=True)
     is_on_cut: Array = field(kw_only=True)
     angles: Array | float = field(kw_only=True, default=0.0)  # of points just off the axis
+
+    @property
+    def _usual(self) -> Sequence[Member]:
+        return self.plain.members
 
     @cached
     def _widths(self) -> Array:
@@ -215,9 +222,20 @@ class Principal(Lateral):
     def errors(self) -> Array:
         return np.hypot(self._radii, self.ambiguity[:, None])
 
-    @property
+    @cached
     def costs(self) -> Array:
-        return self._radii
+        costs, plain = self._radii.copy(), self.plain.errors
+        # The best member on the axis stays, if it lies within the error of the best beside it.
+        costs[np.arange(len(costs)), plain.argmin(axis=1)] /= 1 + MARGIN * (self.exact is None)
+        # A user's own formula is taken as it stands, and not continued past a branch point.
+        for n, member in enumerate(self.plain.members):
+            costs[np.isnan(self.plain.values[:, n]) & (not member.votes), n] = math.inf
+        return costs
+
+    def rejection(self, index: int) -> str | None:
+        """A stray pole on the axis still speaks against a member that is real there."""
+        is_real = index < len(self.plain.members) and not self._widths[:, index, 0].any()
+        return (self.plain if is_real else super()).rejection(index)
 
     def seen(self, values: Array) -> Array:
         return values.real

@@ -18,6 +18,8 @@ from selfsim._numbers.large_order import growth_weights
 from selfsim._series.log_parts import log_parts
 from selfsim._series.series import Series
 
+FACTORIAL = 0.6  # the power of n! from which the terms are taken to diverge
+_LEVELS_OFF = 0.72  # of one rise of the ratios over the last; a finite radius gives 1 - 2/n
 _FOREIGN = 2.5  # decades from the trend of the next terms, past which a term is kept out of the fit
 _RECENT = 5  # terms that show how the series goes on
 _FEW, _OUT_OF_LINE = 4, 1.5  # terms, and decades by which one leaves the trend
@@ -153,6 +155,18 @@ class Terms:
     def one_sign(self) -> Array:
         """1 if the last three terms have one sign. It fades as their phases drift apart."""
         return self._sign_changes[:, -2:].real.min(axis=1, initial=1).clip(0)
+
+    @cached
+    def diverges_with_one_sign(self) -> Array:
+        """Whether the last ratios rise as those of a factorial do, and do not level off."""
+        slopes = self._slopes[:, -3:]
+        if slopes.shape[1] < 3:
+            return np.zeros(len(slopes), bool)
+        before, last = np.diff(10 ** (slopes - slopes[:, -1:]).clip(max=100)).T
+        has_one_sign = (self._sign_changes.real > 0).all(axis=1)
+        return (
+            has_one_sign & (self.growth > FACTORIAL) & (before > 0) & (last > _LEVELS_OFF * before)
+        )
 
     @cached
     def irregular(self) -> Array:

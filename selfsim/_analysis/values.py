@@ -22,6 +22,7 @@ from selfsim._analysis.judge import (
 from selfsim._analysis.members import Member, Points
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.samples import RESOLUTION, Samples
+from selfsim._analysis.terms import FACTORIAL
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import cached
 from selfsim._families.normalised import DIGITS_A_TERM
@@ -31,7 +32,6 @@ from selfsim._results.shifts import Shifts
 PAST_A_POLE = 3  # the factor on such a member's error, so that one with a clear way is preferred
 _ALIKE = 0.03  # of the error
 _MOST = 0.6  # a share of the members
-_FACTORIAL = 0.6  # the power of n! from which the terms are taken to diverge
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,11 @@ class Values(Samples):
     def changes(self) -> Array:
         return self._changes[0]
 
+    @property
+    def _usual(self) -> Sequence[Member]:
+        """Those that may make a conjecture. The more there are, the likelier is one by chance."""
+        return self.members
+
     @cached
     def exact(self) -> int | None:
         """The exact fit with the most values, and of those the one with most terms to spare.
@@ -75,7 +80,7 @@ class Values(Samples):
             lacking = np.isnan(self.values[:, n]).sum()
             return is_weak, lacking, -member.pattern.spare, self.blocked[:, n].sum()
 
-        exact = [n for n, m in enumerate(self.members) if m.pattern and m.votes and not m.flaw]
+        exact = [n for n, m in enumerate(self._usual) if m.pattern and m.votes and not m.flaw]
         return min(exact, key=rank, default=None)
 
     @cached
@@ -166,12 +171,18 @@ class Values(Samples):
         """[point]: whether a cut runs there from the origin, as for factorial terms of one sign."""
         if law := self.problem.large_order:
             return (self._along_cuts_of_law > 0) & (law.k > 0)
+        return self.points.terms(self.problem).diverges_with_one_sign
+
+    @property
+    def may_have_cut(self) -> Array:
+        """[point]: the same, on far less proof."""
         terms = self.points.terms(self.problem)
-        return (terms.growth > _FACTORIAL) & (terms.one_sign > 0)
+        may_diverge = (terms.growth > FACTORIAL / 2) | (terms.count < 4)
+        return self.diverges | (may_diverge & (terms.one_sign > 0))
 
     def is_past_singularity(self, is_suspected: bool) -> Array:
         """[point]: whether most members meet one on the way; or some, if a cut is suspected."""
-        problem, terms = self.problem, self.points.terms(self.problem)
+        problem = self.problem
         if self.exact is not None and not is_suspected:
             return np.isnan(self.values[:, self.exact]) & self.blocked[:, self.exact]
         if problem.large_order and problem.large_order.k == 0:
@@ -180,15 +191,14 @@ class Values(Samples):
         share = (self.blocked & is_sound).sum(axis=1) / max(is_sound.sum(), 1)
         if not is_suspected:
             return share > _MOST
-        may_diverge = (terms.growth > _FACTORIAL / 2) | (terms.count < 4)
-        return (share > _MOST / 2) | (may_diverge & (terms.one_sign > 0))
+        return (share > _MOST / 2) | self.may_have_cut
 
     @cached
     def clearance(self) -> Array:
         """[point]: how far off the axis the best member stays smooth; 0 on a cut."""
         best = self.errors.argmin(axis=1)
         clearance = self.table(lambda sample: sample.clearance).real[np.arange(len(best)), best]
-        return np.where(self.diverges | np.isinf(self.errors.min(axis=1)), 0, clearance)
+        return np.where(self.may_have_cut | np.isinf(self.errors.min(axis=1)), 0, clearance)
 
     @cached
     def errors(self) -> Array:
@@ -225,6 +235,9 @@ class Values(Samples):
     def ambiguity(self) -> Array:
         """[point]"""
         return np.zeros(self.x.size)
+
+    def rejection(self, index: int) -> str | None:
+        return self.samples[index].rejection
 
     def seen(self, values: Array) -> Array:
         """What is reported of a member's values."""

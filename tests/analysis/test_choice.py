@@ -62,7 +62,11 @@ def test_a_function_of_the_user_gets_the_limit():
         (["crossover"], ss.InputError, "needs a limit"),
         ([lambda series: 0.5], ss.InputError, "must return an approximant"),
         (["all", lambda series: 0.5], ss.InputError, "must return an approximant"),
-        (["factor"], ss.NoSolutionError, "no method has a real value at x = -1; factor: a pole"),
+        (
+            [partial(ss.factor)],
+            ss.NoSolutionError,
+            "no method has a real value at x = -1; factor: ",
+        ),
     ],
 )
 def test_bad_methods(methods, error, message):
