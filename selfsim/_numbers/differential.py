@@ -50,8 +50,11 @@ class DifferentialEquation:
             for j in range(len(bottom))
         ]
         rows = [shifted, [-value for value in top]]
-        one = bottom[-1] / bottom[-1]
-        return DifferentialEquation(transposed(rows), shifted[:1], [one]).with_a_derivative()
+        start = [bottom[-1] / bottom[-1]]
+        # Both sides can nearly vanish at n = 0, and the shift would then round their ratio away.
+        if len(bottom) > 1 and bottom[0] != 0:
+            start.append(top[0] / bottom[0])
+        return DifferentialEquation(transposed(rows), shifted[:1], start).with_a_derivative()
 
     def with_a_derivative(self) -> "DifferentialEquation":
         """Q f = P becomes theta (Q f) = theta P. Any other stays as it is."""

@@ -98,3 +98,14 @@ def test_a_divergent_series_in_a_tiny_unit():
     terms = [(-(10**12)) ** n * math.factorial(n) for n in range(5)]
     value = ss.hypergeometric(terms, growth=1)(1e-12)
     assert value == pytest.approx(0.596347362323194, rel=1e-13, abs=0)  # Gompertz's constant
+
+
+def test_a_first_ratio_that_is_nearly_zero_over_zero():
+    """Rounded terms of 1 + w 2F1 are fitted with a root near n = 0 on both sides."""
+    with mpmath.workdps(50):
+        p, q, r, w = map(mpmath.mpf, ("0.293", "1.013", "2.659", "0.163"))
+        terms = [w * mpmath.rf(p, n) * mpmath.rf(q, n) / mpmath.rf(r, n) for n in range(14)]
+        terms = [mpmath.nstr(c / math.factorial(n) + (n == 0), 40) for n, c in enumerate(terms)]
+    estimate = ss.resum(terms, -2.6, methods="hypergeometric")
+    assert estimate.value == pytest.approx(float(1 + w * mpmath.hyp2f1(p, q, r, -2.6)), rel=1e-11)
+    assert estimate.error < 1e-8
