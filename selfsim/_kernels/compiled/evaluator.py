@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._kernels.blocks import BLOCK, POINTS_PER_THREAD, Slabs, share_slabs
+from selfsim._kernels.blocks import POINTS_PER_THREAD, Slabs, share_slabs
 from selfsim._kernels.compiled import entries, processor
 from selfsim._kernels.compiled.body import NotInlined
 from selfsim._kernels.compiled.loop import Loop, loop_of
@@ -18,6 +18,7 @@ _ROWS = ctypes.CFUNCTYPE(
     ctypes.c_uint8, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p
 )
 Varying = tuple[bool, bool]  # whether x, and whether the parameters, change along a row
+_SLAB = 2**19  # points. A ratio of polynomials does fewer in the time that Python takes to call it.
 _USUAL = (True, False)
 
 
@@ -87,5 +88,5 @@ class Compiled:
                     left = np.isnan(block)
                     block[left] = self.evaluator.doubles(*(a[left] for a in own), remarks=remarks)
 
-        share_slabs(output.shape, work, 4 * BLOCK)
+        share_slabs(output.shape, work, _SLAB)
         return output.reshape(shape)
