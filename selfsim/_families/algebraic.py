@@ -16,13 +16,13 @@ from selfsim._families.normalised import NormalisedLaw, normalise
 from selfsim._families.registry import Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._numbers import polynomials
-from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import value_at
-from selfsim._numbers.roots import roots
+from selfsim._numbers.roots import joined, roots
+from selfsim._numbers.rows import finite, in_doubles
 from selfsim._series.coercion import SeriesLike, as_series
 
 MAX_ORDER = 100
@@ -72,12 +72,13 @@ class _AlgebraicFit(ElementaryFit):
         """Where a vanishes, only one of the two branches has a pole."""
         if self.a == [0]:
             return roots(self.b)
-        b = list(map(as_double, self.b))
-        return np.array([t for t in roots(self.a) if value_at(b, t).real < 0], complex)
+        t = roots(self.a)
+        return finite(np.where(np.real(value_at(list(map(in_doubles, self.b)), t)) < 0, t, np.inf))
 
     def singular_points(self) -> Array:
         branch_points = NOWHERE if self.a == [0] else roots(self.discriminant)
-        return np.concatenate([branch_points, _near_crossings(branch_points), self._poles()])
+        crossings = _near_crossings(branch_points) if branch_points.ndim == 1 else NOWHERE
+        return joined(branch_points, crossings, self._poles())
 
     def local_laws(self) -> list[Local]:
         branch_points = NOWHERE if self.a == [0] else roots(self.discriminant)

@@ -34,6 +34,7 @@ from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.limits import MAX_COMPUTED_ARGUMENT
 from selfsim._numbers.polynomials import value_at
+from selfsim._numbers.rows import has_rows
 from selfsim._numbers.symbols import same_symbols
 from selfsim._numbers.ways import beside_axis, without_nudge
 from selfsim._series.arguments import Scalar, to_expr
@@ -41,10 +42,19 @@ from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.power_law import LimitLike, PowerLaw, as_power_law
 from selfsim._series.series import Series
-from selfsim._special.laplace import AMBIGUOUS, PATH, Laplace, obstacle, turned_integrals, turns_at
+from selfsim._special.laplace import (
+    AMBIGUOUS,
+    PATH,
+    Laplace,
+    laplace,
+    obstacle,
+    turned_integrals,
+    turns_at,
+)
 
 MAX_ORDER = 200
 _QUICK_HALVINGS = 5  # an integral that needs a finer step than this is too near a singularity
+_HALVINGS_OF_ROWS = 3  # since all rows pay for the worst
 _LOSES_LIMIT = "no solution: the integral does not keep that limit; raise the shift"
 
 
@@ -92,22 +102,39 @@ class _BorelCurve(Curve):
     order: int
     shift: Expr
     inner_flaw: str | None
+    has_rows: bool
 
     @cached
     def _obstacles(self) -> Array:
-        """[angle or size, positive or negative t]"""
+        """[angle or size, positive or negative t], and perhaps by row."""
         points = self.transform.singular_points()
-        return np.transpose([obstacle(sign * points, self.order) for sign in (1, -1)])
+        return np.swapaxes([obstacle(sign * points, self.order) for sign in (1, -1)], 0, 1)
 
     def values(self, t: Array, rough: bool = False) -> Array:
         def integrand(s: Array, rows: Array) -> Array:
             return self.transform.values(t[rows, None] * s**self.order, rough=True)
 
         (angles, sizes), shift = self._obstacles, float(self.shift)
-        turns = turns_at(t, self.order, tuple(angles))
+        turns = turns_at(t, self.order, angles)
+        if self.has_rows:
+            return self._of_rows(t, turns)
         obstacles = (np.where(t.real < 0, sizes[1], sizes[0]) / abs(t)) ** (1 / self.order)
         values = turned_integrals(integrand, t, turns, obstacles, shift, _QUICK_HALVINGS)
         return (values if np.iscomplexobj(t) else values.real) / math.gamma(1 + shift)
+
+    def _of_rows(self, t: Array, turns: Array) -> Array:
+        """Each row has its own transform, so they are all evaluated together, on their own rays."""
+        rays, shift = np.exp(1j * turns) if turns.any() else 1.0, float(self.shift)
+
+        def integrand(r: Array, rows: Array) -> Array:
+            s = r[:, None] * rays
+            values = self.transform.values(t * s**self.order, rough=True)
+            return (values * np.exp(r[:, None] - s) * rays ** (1 + shift)).T[rows]
+
+        values = laplace(integrand, t.size, shift, 0, _HALVINGS_OF_ROWS) / math.gamma(1 + shift)
+        # These integrals keep no width that is below their rounding.
+        is_real = ((t.imag == 0) & (turns != 0)) | (abs(values.imag) < 1e-14 * abs(values))
+        return np.where(is_real, values.real, values) if np.iscomplexobj(t) else values.real
 
     def expansion(self, t: Jet) -> Jet:
         terms = self.transform.expansion(Jet(np.eye(1, t.c.size, 1)[0])).c
@@ -141,7 +168,7 @@ def borel_fit(
     pairs = zip(c, _divisors(len(c), shift, order), strict=True)
     c = [value * divisor.denominator / divisor.numerator for value, divisor in pairs]
     transform = inner(c, field, far)
-    return _BorelCurve(transform, order, shift, transform.flaw(c, field))
+    return _BorelCurve(transform, order, shift, transform.flaw(c, field), has_rows(c))
 
 
 def _step(series: Series) -> Expr:
@@ -176,8 +203,8 @@ def _obstacles(transform: Approximant, step: Expr, order: Expr) -> list[tuple[fl
     widest = 0.9 * math.pi * abs(float(step / order))  # keeps y^step on its principal branch
     mirrored = points * (-1) ** int(step) if step.is_Integer else points[:0]
     (above, first), (below, second) = (obstacle(side, float(order)) for side in (points, mirrored))
-    first, second = (size and size ** float(1 / step) for size in (first, second))
-    return [(min(above, widest), min(below, widest)), (first, second)]
+    first, second = (float(size and size ** float(1 / step)) for size in (first, second))
+    return [(min(float(above), widest), min(float(below), widest)), (first, second)]
 
 
 @public

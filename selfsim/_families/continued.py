@@ -14,7 +14,10 @@ from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import value_at
+from selfsim._numbers.roots import joined
+from selfsim._numbers.rows import has_rows
 from selfsim._special.continuation import Paths, exponent_at
+from selfsim._special.row_solutions import RowSolutions
 
 _MOST_COMPLEX_POINTS, _MOST_SLOW_POINTS = 32, 2  # in doubles; and of those, in decimals
 _FINE, _ROUGH = 5e-13, 1e-2  # bounds on the rounding in doubles, which is some five times less
@@ -57,7 +60,16 @@ class ContinuedFit(Fit):
     def _ends(self) -> bool:
         return self._paths.along(1, _DIGITS).ends
 
+    def _rows(self, count: int) -> RowSolutions | None:
+        """If it was fitted to many series at once."""
+        equation = self._paths.equation
+        if has_rows(value for part in equation.q for value in part) and "rows" not in vars(self):
+            vars(self)["rows"] = RowSolutions(equation, count)
+        return vars(self).get("rows")
+
     def values(self, t: Array, rough: bool = False) -> Array:
+        if rows := self._rows(t.size):
+            return rows.values(t)
         values, errors = self._in_doubles(t)
         is_lost = ~(errors <= (_ROUGH if rough else _OFF_AXIS if np.iscomplexobj(t) else _FINE))
         values[is_lost] = self._in_decimals(t[is_lost], _DIGITS)
@@ -82,6 +94,10 @@ class ContinuedFit(Fit):
         return [z for z in found if not paths.is_regular_at(z, _DIGITS)]
 
     def singular_points(self) -> Array:
+        if rows := vars(self).get("rows"):
+            return joined(
+                rows.singular, np.where(rows.cuts, rows.cuts * CUT_FROM_ORIGIN, math.inf)[None]
+            )
         paths = self._paths
         diverges = paths.equation.growth and not self._ends
         cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if diverges else []

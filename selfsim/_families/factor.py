@@ -16,7 +16,7 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
 from selfsim._base import InputError, NoSolutionError, cached, public
 from selfsim._families.finite.mapped import takes_finite_point
-from selfsim._families.fit import SINGULAR, Fit, Numbers, Steps
+from selfsim._families.fit import NOWHERE, SINGULAR, Fit, Numbers, Steps
 from selfsim._families.logarithms.forms import takes_logarithms
 from selfsim._families.normalised import NormalisedLaw, normalise, normalised_law
 from selfsim._families.pade import pade_ratio, reproduces
@@ -33,6 +33,7 @@ from selfsim._numbers.fields import DecimalField, Field, Number, SymbolicField, 
 from selfsim._numbers.local import Local, of_product
 from selfsim._numbers.polynomials import Ratio, slope_of, value_at
 from selfsim._numbers.roots import decimal_roots, roots
+from selfsim._numbers.rows import finite, has_rows, in_doubles
 from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.power_law import LimitLike
 from selfsim._special.through_complex import ThroughComplex
@@ -167,6 +168,9 @@ class _FactorFit(Fit):
 
     @cached
     def _rough_factors(self) -> list[Factor]:
+        if has_rows(self.bottom):
+            top, slope = (list(map(in_doubles, part)) for part in (self.top, slope_of(self.bottom)))
+            return [(-1 / t, value_at(top, t) / value_at(slope, t)) for t in roots(self.bottom)]
         with decimals(30 + self.order):
             top, bottom = (list(map(to_decimal, side)) for side in (self.top, self.bottom))
             factors = [
@@ -182,20 +186,20 @@ class _FactorFit(Fit):
         total = sum((n * np.log(1 + scale * t) for scale, n in self._rough_factors), total + 0 * t)
         if self.amplitude is not None:
             own = sum(n * np.log(scale) for scale, n in self._rough_factors)
-            u = min(abs(scale) for scale, _ in self._rough_factors) * t
-            total = total + (np.log(complex(self.amplitude) / np.exp(own))) * (u / (1 + u)) ** (
-                self.order + 1
-            )
+            u = np.min([abs(scale) for scale, _ in self._rough_factors], axis=0) * t
+            total = total + (np.log((in_doubles(self.amplitude) + 0j) / np.exp(own))) * (
+                u / (1 + u)
+            ) ** (self.order + 1)
         return np.exp(total)
 
     def singular_points(self, factors: Sequence[Factor] | None = None) -> Array:
-        pairs = [
-            (complex(a), complex(n))
-            for a, n in (self._rough_factors if factors is None else factors)
-        ]
+        pairs = self._rough_factors if factors is None else [list(map(complex, f)) for f in factors]
+        if not pairs:
+            return NOWHERE
+        scales, powers = np.array(pairs, complex).swapaxes(0, 1)
         # A whole positive power is a plain zero.
-        plain = [len(self.below) == 1 and abs(n - max(round(n.real), 1)) < 1e-12 for _, n in pairs]
-        return np.array([-1 / scale for scale, _ in pairs], complex)[~np.array(plain, bool)]
+        is_plain = (len(self.below) == 1) & (abs(powers - powers.real.round().clip(1)) < 1e-12)
+        return finite(np.where(is_plain, np.inf, -1 / scales))
 
     def local_laws(self) -> list[Local]:
         """A pole of the exponent is an essential singularity, which has no power."""

@@ -17,7 +17,7 @@ from sympy import Expr
 from selfsim._base import NoSolutionError
 from selfsim._families.normalised import QUICK_GUARD, NormalisedLaw, NormalisedSeries
 from selfsim._formula.formula import Builder, Formula, exp
-from selfsim._numbers.complexes import as_double, to_decimal
+from selfsim._numbers.complexes import to_decimal
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import DecimalField, Field, Vector
@@ -25,6 +25,7 @@ from selfsim._numbers.jets import Jet
 from selfsim._numbers.local import Deferred, Local, tidy
 from selfsim._numbers.polynomials import value_at
 from selfsim._numbers.roots import principal_roots
+from selfsim._numbers.rows import in_doubles
 from selfsim._series.point import ExpansionPoint
 
 NOWHERE = np.empty(0, complex)
@@ -191,7 +192,7 @@ class Numbers:
 
     def constant(self, value: Any, digits: int | None = None) -> Any:
         if self.rough:
-            return as_double(value)
+            return in_doubles(value)
         return DecimalField().number(value) if isinstance(value, Expr) else value
 
     def polynomial(self, coefficients: Vector) -> Any:

@@ -16,7 +16,7 @@ from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Vector
 from selfsim._numbers.growth import substituted
 from selfsim._numbers.local import Local, of_product
-from selfsim._numbers.roots import precise_roots, principal_roots, roots
+from selfsim._numbers.roots import joined, precise_roots, principal_roots, roots
 from selfsim._series.arguments import Scalar
 
 
@@ -145,7 +145,7 @@ class RationalFit(ElementaryFit):
         return ratio if self.power == 1 else on.power(on.step(ratio), self.power)
 
     def singular_points(self) -> Array:
-        return np.concatenate([roots(self.bottom), NOWHERE if self.power == 1 else roots(self.top)])
+        return joined(roots(self.bottom), NOWHERE if self.power == 1 else roots(self.top))
 
     def local_laws(self) -> list[Local]:
         return _laws_of_ratio(roots(self.top), roots(self.bottom), self.power)

@@ -19,7 +19,7 @@ from selfsim._families.solving import solved
 from selfsim._formula.formula import Builder
 from selfsim._numbers import polynomials
 from selfsim._numbers.decimals import Array, decimal_digits, exact, quotient
-from selfsim._numbers.fields import Field, Vector, to_sympy
+from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.local import Local
 from selfsim._numbers.powers import compare_powers
@@ -62,18 +62,16 @@ class _Tail(Fit):
         return None if inner is None else self._whole(Numbers(t, rough=True), inner)
 
     def _in_t(self, points: Array) -> Array:
-        return np.outer(
-            points ** (1 / self.gap), np.exp(2j * np.pi * np.arange(self.gap) / self.gap)
-        )
+        turns = np.exp(2j * np.pi * np.arange(self.gap) / self.gap)
+        return np.concatenate([points ** (1 / self.gap) * turn for turn in turns])
 
     def singular_points(self) -> Array:
-        return self._in_t(self.inner.singular_points()).ravel()
+        points = self.inner.singular_points()
+        return points if self.gap == 1 else self._in_t(points)
 
     def local_laws(self) -> list[Local] | None:
         laws = self.inner.local_laws()
-        return laws and [
-            Local(t, p) for z, p in laws for t in self._in_t(np.array([z], complex))[0]
-        ]
+        return laws and [Local(t, p) for z, p in laws for t in self._in_t(np.array([z], complex))]
 
     def size(self) -> float:
         return len(self.start) + self.gap * (self.inner.size() - 1)
@@ -92,7 +90,7 @@ def after_head(
         raise NoSolutionError("it needs two terms after the head")
     first, gap = places[0], math.gcd(*(place - places[0] for place in places))
     if far is not None:
-        amplitude = far.amplitude and quotient(far.amplitude, to_sympy(c[first]))
+        amplitude = far.amplitude and quotient(far.amplitude, field.expression(c[first]))
         far = NormalisedLaw(amplitude, (far.exponent - first) / gap, far.digits)
     rest = [field.keep(value / c[first]) for value in c[first::gap]]
     inner = fit(rest, field, far)

@@ -81,6 +81,7 @@ class Complex:
 
 def to_decimal(value: Any) -> Any:
     """A fraction, float or complex number of any of these kinds, at the current precision."""
+    value = getattr(value, "lead", value)  # of many rows, that of the pilot
     if isinstance(value, Complex | complex):
         return Complex(to_decimal(value.real), to_decimal(value.imag))
     if isinstance(value, Decimal | float):

@@ -112,6 +112,10 @@ class Field:
             solution.insert(0, self.keep(self.exact_total([rows[n][size], *known]) / rows[n][n]))
         return solution
 
+    def expression(self, value: Number) -> Expr:
+        """The inverse of `number`."""
+        return to_sympy(value)
+
     def without_denominators(self, polynomial: Vector) -> Vector:
         """A multiple of it, if its coefficients are fractions in parameters."""
         return polynomial

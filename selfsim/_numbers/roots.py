@@ -14,6 +14,7 @@ from selfsim._numbers.contexts import decimals, flint_digits, own_context
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Number, Vector, to_flint
 from selfsim._numbers.polynomials import slope_of, trimmed, value_at
+from selfsim._numbers.rows import has_rows, stacked_rows
 
 _MOST_DECADES = 300
 _GUARD = 20  # digits, against cancellation in the value of the polynomial
@@ -146,8 +147,28 @@ def decimal_roots(polynomial: Vector, digits: int) -> Vector:
     return list(map(convert, precise_roots(polynomial, digits)))
 
 
+def _of_rows(coefficients: Array) -> Array:
+    coefficients, degree = coefficients.reshape(len(coefficients), -1), len(coefficients) - 1
+    if degree < 2:
+        return -coefficients[:degree] / coefficients[-1] + 0j
+    companion = np.eye(degree, k=-1) + np.zeros((coefficients.shape[1], 1, 1), coefficients.dtype)
+    companion[:, :, -1] = np.nan_to_num(-coefficients[:-1] / coefficients[-1], posinf=0, neginf=0).T
+    return np.linalg.eigvals(companion).T + 0j
+
+
+def joined(*parts: Array) -> Array:
+    """Lists of points as one. Any that is not by rows then holds for each row."""
+    if all(part.ndim == 1 for part in parts):
+        return np.concatenate(parts)
+    columns = [part[:, None] if part.ndim == 1 else part for part in parts]
+    count = max(part.shape[1] for part in columns)
+    return np.concatenate([np.broadcast_to(part, (len(part), count)) for part in columns])
+
+
 def roots(polynomial: Vector) -> Array:
-    """The roots in double precision."""
+    """The roots in double precision. Of rows, they run over [root, row]."""
+    if has_rows(polynomial):
+        return _of_rows(stacked_rows(trimmed(polynomial)))
     return np.array([complex(z) for z in decimal_roots(polynomial, 16)], complex)
 
 

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import legendre, polynomial
+from numpy.polynomial import legendre
 
 from selfsim._numbers.complexes import as_double, to_decimal
 from selfsim._numbers.decimals import Array
@@ -22,11 +22,11 @@ from selfsim._numbers.ways import way_to
 from selfsim._special.taylor_steps import Segment
 
 _NODES = 14
-_WIDEST = 0.6  # of the distance to a singular point
-_E_FOLDS = 4.0  # by which any solution may change across a panel
+WIDEST = 0.6  # of the distance to a singular point
+E_FOLDS = 4.0  # by which any solution may change across a panel
 _MOST_PANELS = 300  # of one leg
-_ROUNDING = 2e-16
-_TRIALS = 3  # of random rounding, which show how far it grows
+ROUNDING = 2e-16
+TRIALS = 3  # of random rounding, which show how far it grows
 
 
 @cache
@@ -44,9 +44,38 @@ def _rule(order: int) -> tuple[Array, Array, Array]:
 
 
 @cache
-def _noise(order: int) -> Array:
+def noise_of(order: int) -> Array:
     """[panel, derivative, trial]. It is the same at each call, and so are the values."""
-    return np.random.default_rng(0).standard_normal((97, order, _TRIALS))
+    return np.random.default_rng(0).standard_normal((97, order, TRIALS))
+
+
+def transfers(q: Array, source: Array, starts: Array, widths: Array) -> tuple[Array, Array]:
+    """[panel, derivative at its end, derivative at its start], and the rounding of each panel.
+
+    `q` runs over [power, derivative, panel], and `source` over [power, panel].
+
+    A last column holds what the source adds. The unknowns are the values of the highest
+    derivative at the nodes.
+    """
+    shares, integrals, powers = _rule(order := q.shape[1] - 1)
+    t = np.exp(starts[:, None] + widths[:, None] * shares[:-1])
+    *lower, top = value_at(list(q[..., None]), t) + 0 * t
+    scales = widths[:, None] ** np.arange(order + 1)
+    # Derivative j is its Taylor polynomial, plus an integral of the highest one.
+    matrix = np.eye(_NODES) + np.zeros((len(t), 1, 1), top.dtype)
+    right = np.zeros((*t.shape, order + 1), np.result_type(top, source))
+    right[:, :, order] = value_at(list(source[..., None]), t) / top
+    transfer = np.zeros((len(t), order, order + 1), right.dtype)
+    for j, part in enumerate(lower):
+        weight, taylor = part / top, scales[:, None, : order - j] * powers[: order - j].T
+        matrix += (weight * scales[:, [order - j]])[:, :, None] * integrals[order - j, :-1]
+        right[:, :, j:order] -= weight[:, :, None] * taylor[:, :-1]
+        transfer[:, j, j:order] = taylor[:, -1]
+    highest = np.linalg.solve(matrix, right)
+    transfer += scales[:, :0:-1, None] * (integrals[:0:-1, -1] @ highest)
+    # Beside a singular point, the terms of the last Q cancel.
+    cancelled = (value_at(list(abs(q[:, -1, :, None])), abs(t)) / abs(top)).max(axis=1)
+    return transfer, ROUNDING * (1 + cancelled * abs(widths))
 
 
 class _Tree:
@@ -67,8 +96,8 @@ class _Tree:
     def _width(self, s: complex, direction: complex) -> float:
         t = cmath.exp(s)
         nearest = min([math.pi, *(abs(cmath.log(t / z)) for z in self._singular)])
-        width = min(_WIDEST * nearest, _E_FOLDS / self._rate(s))
-        return min(width, max(_E_FOLDS / self._rate(s + width * direction), width / 3))
+        width = min(WIDEST * nearest, E_FOLDS / self._rate(s))
+        return min(width, max(E_FOLDS / self._rate(s + width * direction), width / 3))
 
     def _leg(self, last: int | None, s: complex, goal: complex) -> int:
         direction = cmath.rect(1, cmath.phase(goal - s)) if (goal - s).imag else 1
@@ -114,47 +143,21 @@ class Collocation:
         terms, weights = t[:, None] ** n * self._terms, n[:, None] ** np.arange(self._order)
         return terms @ weights, abs(terms) @ weights
 
-    def _transfers(self, starts: Array, widths: Array) -> tuple[Array, Array]:
-        """[panel, derivative at its end, derivative at its start], and the rounding of each panel.
-
-        A last column holds what the source adds. The unknowns are the values of the highest
-        derivative at the nodes.
-        """
-        order, (shares, integrals, powers) = self._order, _rule(self._order)
-        t = np.exp(starts[:, None] + widths[:, None] * shares[:-1])
-        *lower, top = polynomial.polyval(t, self._q)
-        scales = widths[:, None] ** np.arange(order + 1)
-        # Derivative j is its Taylor polynomial, plus an integral of the highest one.
-        matrix = np.eye(_NODES) + np.zeros((len(t), 1, 1), top.dtype)
-        right = np.zeros((*t.shape, order + 1), np.result_type(top, self._source))
-        right[:, :, order] = polynomial.polyval(t, self._source) / top
-        transfer = np.zeros((len(t), order, order + 1), right.dtype)
-        for j, part in enumerate(lower):
-            weight, taylor = part / top, scales[:, None, : order - j] * powers[: order - j].T
-            matrix += (weight * scales[:, [order - j]])[:, :, None] * integrals[order - j, :-1]
-            right[:, :, j:order] -= weight[:, :, None] * taylor[:, :-1]
-            transfer[:, j, j:order] = taylor[:, -1]
-        highest = np.linalg.solve(matrix, right)
-        transfer += scales[:, :0:-1, None] * (integrals[:0:-1, -1] @ highest)
-        # Beside a singular point, the terms of the last Q cancel.
-        cancelled = (polynomial.polyval(abs(t), abs(self._q[:, -1])) / abs(top)).max(axis=1)
-        return transfer, _ROUNDING * (1 + cancelled * abs(widths))
-
     def _ends(self, tree: _Tree) -> tuple[Array, Array]:
         """[panel]: the value at its end, and the error of that."""
         starts, widths, order = np.array(tree.starts), np.array(tree.widths), self._order
         if not (starts.imag.any() or widths.imag.any()):
             starts, widths = starts.real, widths.real
-        transfer, rounding = self._transfers(starts, widths)
-        noise, sizes = _noise(order), abs(transfer) * rounding[:, None, None]
+        transfer, rounding = transfers(self._q[..., None], self._source[:, None], starts, widths)
+        noise, sizes = noise_of(order), abs(transfer) * rounding[:, None, None]
         # The first column is the solution, and the others are trials of its error.
-        states = np.zeros((len(starts), order + 1, 1 + _TRIALS), transfer.dtype)
+        states = np.zeros((len(starts), order + 1, 1 + TRIALS), transfer.dtype)
         states[:, order, 0] = 1
         for panel, parent in enumerate(tree.parents):
             if parent is None:
                 (values,), (size,) = self._series(np.exp(starts[[panel]]))
                 before = states[panel].copy()
-                before[:order] = np.c_[values, _ROUNDING * size[:, None] * noise[-1]]
+                before[:order] = np.c_[values, ROUNDING * size[:, None] * noise[-1]]
             else:
                 before = states[parent]
             after = transfer[panel] @ before
@@ -169,7 +172,7 @@ class Collocation:
             values, errors = np.full(t.shape, math.nan, complex), np.zeros(t.shape)
             if (is_near := abs(t) <= 1).any():
                 sums, sizes = self._series(t[is_near])
-                values[is_near], errors[is_near] = sums[:, 0], _ROUNDING * sizes[:, 0]
+                values[is_near], errors[is_near] = sums[:, 0], ROUNDING * sizes[:, 0]
             if self._cut:  # even there, a divergent series has no value on its cut
                 values[[bool(z) and not way_to(z, (), self._cut) for z in t.tolist()]] = math.nan
             tree, panels = _Tree(self._q, self._singular), {}

@@ -54,19 +54,19 @@ class PrincipalValue(Turned):
         return r"\mathrm{P}\!" + printer._print(self.args[0])
 
 
-def obstacle(singularities: Array, order: float) -> tuple[float, float]:
+def obstacle(singularities: Array, order: float) -> tuple[Any, Any]:
     """The angle of a ray above the positive axis but below all else; and the first point on it.
 
-    Both are 0 if the axis is clear.
+    Both are 0 if the axis is clear. The points may run over [point, row].
     """
-    angles = abs(np.angle(singularities))
-    if not (is_on_axis := angles < 1e-9).any():
-        return 0.0, 0.0
-    angle = min([0.7, *(angles[~is_on_axis] / (2 * order))])
-    return float(angle), float(abs(singularities[is_on_axis]).min())
+    angles = np.where(np.isfinite(singularities), abs(np.angle(singularities)), math.inf)
+    is_blocked = (is_on_axis := angles < 1e-9).any(axis=0)
+    angle = np.where(is_on_axis, math.inf, angles / (2 * order)).min(axis=0, initial=0.7)
+    first = np.where(is_on_axis, abs(singularities), math.inf).min(axis=0, initial=1e300)
+    return angle * is_blocked, first * is_blocked
 
 
-def turns_at(y: Array, power: float, angles: tuple[float, float]) -> Array:
+def turns_at(y: Array, power: float, angles: Any) -> Array:
     """Of the paths for y s**power: away from the real axis, on which the singular points lie.
 
     They take few values, so that many points can share a path.

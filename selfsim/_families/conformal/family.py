@@ -36,7 +36,7 @@ from selfsim._families.normalised import (
 )
 from selfsim._families.registry import LONGER_SERIES, Family, Method, register
 from selfsim._formula.formula import Builder
-from selfsim._numbers.complexes import as_double, modulus
+from selfsim._numbers.complexes import as_double, modulus, to_decimal
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, decimal_digits, exact
 from selfsim._numbers.fields import DecimalField, Field, Vector, to_sympy
@@ -83,7 +83,11 @@ def _constant(c: Vector, order: Expr, share: Expr) -> Expr:
     """A multiple of the last ratio of the transform's coefficients."""
     n = len(c) - 1
     gammas = sympy.gamma(1 + order * (n - 1)) / sympy.gamma(1 + order * n)
-    return exact(sympy.expand(-share * to_sympy(c[n] / c[n - 1]) * gammas).evalf(_CONSTANT_DIGITS))
+    return exact(
+        sympy.expand(-share * to_sympy(to_decimal(c[n] / c[n - 1])) * gammas).evalf(
+            _CONSTANT_DIGITS
+        )
+    )
 
 
 def _shift_for(b: Expr, above: Expr) -> Expr:

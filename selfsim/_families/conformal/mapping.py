@@ -26,7 +26,8 @@ from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.exact_roots import fractions, power_of
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.polynomials import value_at
-from selfsim._numbers.roots import roots
+from selfsim._numbers.roots import joined, roots
+from selfsim._numbers.rows import finite
 from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
@@ -59,10 +60,10 @@ class Cuts(NamedTuple):
 
 def _onto_cut(poles: Array, point: float) -> Array:
     """Poles that hug a cut only mimic it, so a path must pass them on the outside too."""
-    angles = abs(np.angle(poles / point))
-    ordered = np.sort(np.r_[angles, math.pi])
+    angles = np.where(np.isfinite(poles), abs(np.angle(poles / point)), math.pi)
+    ordered = np.sort(joined(angles, np.array([math.pi])), axis=0)
     has_room = ordered[:-1] < _HUGGING * ordered[1:].clip(max=1.4)
-    widest = ordered[:-1][has_room].max(initial=0)
+    widest = (ordered[:-1] * has_room).max(axis=0, initial=0)
     return np.where(angles <= widest, np.copysign(abs(poles), point), poles)
 
 
@@ -105,12 +106,13 @@ class MapFit(ElementaryFit):
         branch_points = -1 / np.roots([1, -total, product][: 2 + (product != 0)])
         bottom = fractions(self.bottom) if isinstance(self.bottom[0], Expr) else self.bottom
         w, gap = 4 * roots(bottom) / scale, total**2 - 4 * product
-        w = w[abs(gap * w**2) <= 16 * (1 + 1e-9)]  # the others lie on the second sheet
         below = 1 - total * w / 2 + gap * w**2 / 16
-        poles = w[below != 0] / below[below != 0]
+        is_seen = (abs(gap * w**2) <= 16 * (1 + 1e-9)) & (below != 0)  # and not on the second sheet
+        poles = np.where(is_seen, w / np.where(is_seen, below, 1), np.inf)
+        poles = finite(poles)
         for point in branch_points[branch_points.imag == 0]:
             poles = _onto_cut(poles, point.real)
-        return np.r_[branch_points, poles]
+        return joined(branch_points, poles)
 
     def singular_points(self) -> Array:
         return self._singular

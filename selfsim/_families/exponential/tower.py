@@ -30,10 +30,10 @@ from selfsim._families.registry import Family, Method, register
 from selfsim._families.selection import Selection, select
 from selfsim._formula.formula import Builder, Formula, exp
 from selfsim._kernels.lambert import lambert_array
-from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.jets import Jet
+from selfsim._numbers.rows import in_doubles
 from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
 
@@ -194,7 +194,7 @@ class _TowerCurve(Curve):
 
 def _curve(c: Vector, field: Field, far: NormalisedLaw | None, has_control: bool) -> _TowerCurve:
     pairs = list(pairwise(n for n, value in enumerate(c) if value != 0))
-    ratios = [as_double(c[after] / c[before]) for before, after in pairs]
+    ratios = [in_doubles(c[after] / c[before]) for before, after in pairs]
     return _TowerCurve(ratios, [after - before for before, after in pairs], has_control)
 
 
