@@ -78,6 +78,10 @@ class Lateral(OnSide):
     def _usual(self) -> Sequence[Member]:
         return self.plain.members
 
+    def lacking(self, index: int) -> tuple[int, ...]:
+        """A few terms of one sign can also fit a finite radius; the Borel sum then comes first."""
+        return *super().lacking(index), *self.plain.lacking(index)
+
     @cached
     def _widths(self) -> Array:
         """[point, member, orders below the highest]; 0 for a member that is real there."""
@@ -175,7 +179,7 @@ class Lateral(OnSide):
         return np.where(self.plain.diverges[:, None], by_smallest_term(self), math.inf)
 
     @cached
-    def _width_errors(self) -> Array:
+    def width_errors(self) -> Array:
         own = self.width_in_units(self._widths[:, :, 0])
         upper = own + self.width_judge.errors_of(own)
         errors = (_share_of(upper) - _share_of(own)) * self.width_unit[:, None]
@@ -186,20 +190,24 @@ class Lateral(OnSide):
 
     @cached
     def errors(self) -> Array:
-        return np.hypot(self._radii, self._width_errors)
+        return np.hypot(self._radii, self.width_errors)
 
     @cached
     def costs(self) -> Array:
         """Each part counts by its own digits, unless a conjecture comes first in both."""
         if self.exact is not None:
             return self._radii
-        widths = np.where(self.is_on_cut[:, None], self._width_errors, self._radii)
+        # In the judge's units, since a width that is far too small has a small error too.
+        widths = self.width_judge.errors_of(self.width_in_units(self._widths[:, :, 0]))
+        widths = np.where(
+            (self.is_on_cut & self._has_width.any(axis=1))[:, None], widths, self._radii
+        )
         best = widths.min(axis=1, keepdims=True)
         return np.nan_to_num(self._radii * np.sqrt(widths / best), nan=math.inf, posinf=math.inf)
 
     def shifts(self, choice: Array, errors: Array) -> Shifts:
         chosen = np.arange(choice.size), choice
-        widths, own = self._widths[:, :, 0], np.minimum(self._width_errors[chosen], errors)
+        widths, own = self._widths[:, :, 0], np.minimum(self.width_errors[chosen], errors)
         real = self._shifts(self.values.real, choice, errors * np.sqrt(1 - (own / errors) ** 2))
         name, apart = f"{self.problem.name} width", widths - widths[chosen][:, None]
         imag = member_shifts(name, apart, self.width_judge.trust, own)
@@ -235,7 +243,7 @@ class Principal(Lateral):
     def rejection(self, index: int) -> str | None:
         """A stray pole on the axis still speaks against a member that is real there."""
         is_real = index < len(self.plain.members) and not self._widths[:, index, 0].any()
-        return (self.plain if is_real else super()).rejection(index)
+        return self.plain.rejection(index) if is_real else super().rejection(index)
 
     def seen(self, values: Array) -> Array:
         return values.real

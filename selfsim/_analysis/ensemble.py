@@ -54,14 +54,14 @@ class Ensemble:
         return kind.at(x, self.problem, self.members)
 
     @cached
-    def _members_on_cuts(self) -> list[Member]:
+    def members_on_cuts(self) -> list[Member]:
         return [*self.members, *members_for_cuts(self.problem)]
 
     def beside(self, plain: Values, sides: Array | int, is_on_cut: Array) -> Lateral:
         """At the same points, on these sides of the axis; for 0, the mean of both."""
         kind = Lateral if np.any(sides) else Principal
         x = beside_axis(plain.x, np.where(sides, sides, 1))
-        return kind.at(x, self.problem, self._members_on_cuts, plain=plain, is_on_cut=is_on_cut)
+        return kind.at(x, self.problem, self.members_on_cuts, plain=plain, is_on_cut=is_on_cut)
 
     def _on_axis(self, x: Array, sides: Array | int, angles: Array | float = 0.0) -> Values:
         plain, has_side = self.values(x), bool(np.any(sides))

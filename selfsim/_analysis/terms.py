@@ -138,7 +138,8 @@ class Terms:
     def is_misleading(self) -> Array:
         """Whether there are few terms, and one is far out of line or none can show that."""
         bends = np.diff(self._slopes)[:, -1:] if self.count == 3 else self._bends
-        return (self.count == 2) | ((self.count <= _FEW) & (abs(bends) > _OUT_OF_LINE).any(axis=1))
+        is_out_of_line = np.asarray((abs(bends) > _OUT_OF_LINE).any(axis=1))
+        return (is_out_of_line & (self.count <= _FEW)) | (self.count == 2)
 
     @cached
     def ratio(self) -> Array:

@@ -77,8 +77,7 @@ class Values(Samples):
             member = self.members[n]
             assert member.pattern is not None
             is_weak = member.pattern.spare < 2 or member.method.is_broad
-            lacking = np.isnan(self.values[:, n]).sum()
-            return is_weak, lacking, -member.pattern.spare, self.blocked[:, n].sum()
+            return is_weak, self.lacking(n), -member.pattern.spare, self.blocked[:, n].sum()
 
         exact = [n for n, m in enumerate(self._usual) if m.pattern and m.votes and not m.flaw]
         return min(exact, key=rank, default=None)
@@ -235,6 +234,10 @@ class Values(Samples):
     def ambiguity(self) -> Array:
         """[point]"""
         return np.zeros(self.x.size)
+
+    def lacking(self, index: int) -> tuple[int, ...]:
+        """At how many points a member has no value."""
+        return (np.isnan(self.values[:, index]).sum(),)
 
     def rejection(self, index: int) -> str | None:
         return self.samples[index].rejection

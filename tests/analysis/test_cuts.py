@@ -47,12 +47,20 @@ def test_a_small_width_has_its_own_error(at):
     assert estimate.real.error < 1e-4
 
 
-def test_a_width_far_below_the_rounding_of_the_whole():
-    field = 0.01  # Damburg and Kolosov's expansion of the rate of ionisation
-    rate = 4 / field * np.exp(-2 / (3 * field)) * (1 - 53 / 12 * field - 33709 / 4608 * field**2)
+@pytest.mark.parametrize(("field", "share"), [(0.02, 0.02), (0.01, 1.5)])
+def test_a_width_near_or_far_below_the_rounding_of_the_whole(field, share):
+    """Against the expansion of the rate of ionisation. The widths are 3e-13 and 2e-27."""
+    series = 1 - 107 / 12 * field + 25.565 * field**2 - 158.7 * field**3
+    half_rate = 2 / field * np.exp(-2 / (3 * field)) * series
     width = stark(10, STARK_LAW)(field, "above").imag
-    assert abs(width.value + rate / 2) < 0.02 * rate / 2
-    assert width.error < 0.5 * rate / 2
+    assert abs(width.value + half_rate) < width.error < share * half_rate
+    assert width.value < -half_rate / 3
+
+
+def test_a_borel_sum_comes_before_a_finite_radius_that_fits_the_same_terms():
+    dawson = ss.Series(["1/2", "1/4", "3/8", "15/16"], [-1, -3, -5, -7])
+    truth = mpmath.sqrt(mpmath.pi) / 2 * mpmath.exp(-(1.3**2)) * mpmath.erfi(1.3)
+    assert ss.resum(dawson, 1.3).value == pytest.approx(float(truth), abs=1e-10)
 
 
 def test_the_cubic_oscillator_against_complex_scaling():
