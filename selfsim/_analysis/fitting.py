@@ -51,7 +51,9 @@ def distances_to(singular: Array, t: Array) -> tuple[Array, Array]:
     nearness = abs(1 - ends).clip(2 * ON_THE_WAY, 1)
     is_passed = abs(ends) > turns.real * (1 + ON_THE_WAY)
     abreast = np.where(turns.real > 0, abs(turns.imag), 1)
-    return nearness, np.where(is_passed, abreast, nearness)
+    clearance = np.where(is_passed, abreast, nearness)
+    # A way beside the axis is meant to pass the singular points on it.
+    return nearness, np.where(is_beside_axis(t)[:, None] & (clearance <= ON_THE_WAY), 1, clearance)
 
 
 @dataclass(frozen=True)
@@ -145,11 +147,14 @@ class QuickMember(Member):
         return _Constant(math.nan)
 
     @cached
-    def _lower_curves(self) -> list[Curve]:
+    def lower_orders(self) -> list[int]:
         """Orders from the size of the fit on only repeat it, which counts if it is exact."""
         size = math.inf if self._top.pattern else self._top.curve.size()
-        orders = [order for order in self._lower_orders if order + 1 < size]
-        return list(map(self._lower_curve, orders[: ORDERS - 1]))
+        return [order for order in self._lower_orders if order + 1 < size][: ORDERS - 1]
+
+    @cached
+    def _lower_curves(self) -> list[Curve]:
+        return list(map(self._lower_curve, self.lower_orders))
 
     @cached
     def _singular_points(self) -> Array:
@@ -181,8 +186,6 @@ class QuickMember(Member):
         nearness, clearance = distances_to(singular, t)
         is_at_pole = (abs(t[:, None] / singular - 1) < _ROUNDING).any(axis=1)
         values[0, is_at_pole & (abs(values[0]) * math.sqrt(_ROUNDING) > abs(leading))] = math.nan
-        # A way beside the axis is meant to pass the singular points on it.
-        clearance[is_beside_axis(t)[:, None] & (clearance <= ON_THE_WAY)] = 1
         is_passed = clearance <= ON_THE_WAY
         if is_passed.any():
             first = np.where(is_passed.any(axis=0), abs(singular), math.inf).argmin()

@@ -156,13 +156,18 @@ class Judge:
     def trust(self) -> Array:
         return self._shares(self._distrust)
 
+    @cached
+    def votes(self) -> Array:
+        """The sharper shares by which the value is chosen."""
+        return self._shares(_SHARPNESS * self._distrust)
+
     def mean(self, table: Array | float) -> Array:
         """[point]: over the members, by trust."""
         return np.where(self.usable, self.trust * table, 0).sum(axis=1)
 
     def _extra_distance(self, candidates: Array) -> Array:
         """How much further each lies from the trusted members, on average, than their median."""
-        values, votes = self._values, self._shares(_SHARPNESS * self._distrust)
+        values, votes = self._values, self.votes
         median = weighted_median(values, votes)[:, None, None]
         candidates, values = candidates[:, :, None], values[:, None, :]
         most = abs(candidates - median)  # a bound, which the rounding of wild values would break

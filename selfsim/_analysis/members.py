@@ -46,8 +46,7 @@ class Points:
         return self._known[key]
 
     def terms(self, problem: Problem) -> Terms:
-        zeros = problem.grid.last_zeros if not problem.series.has_logarithms and problem.grid else 0
-        return self.once(problem, partial(Terms.of, problem.series, self.x, zeros))
+        return self.once(problem, partial(problem.terms_at, self.x))
 
     def real_if_needed(self, values: Array, slack: float = 1e-8) -> Array:
         """With nan where there is no value, or at real points no real one."""

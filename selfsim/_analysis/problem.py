@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 from sympy import Expr, Rational, S, Symbol
 
+from selfsim._analysis.terms import Terms
 from selfsim._approximant.curves import scale_of
 from selfsim._base import InputError, cached, collected_doubts, excerpt, note_doubt
 from selfsim._families.finite.mapped import MAX_ORDER
@@ -175,6 +176,10 @@ class Problem:
             return Grid(normalise(self.series, None, 10 * len(self.series) + 20), self.noise)
         return None
 
+    def terms_at(self, x: Array) -> Terms:
+        zeros = self.grid.last_zeros if not self.series.has_logarithms and self.grid else 0
+        return Terms.of(self.series, x, zeros)
+
     @cached
     def finite_point(self) -> FinitePoint:
         assert self.point is not None
@@ -263,7 +268,7 @@ def _check_numbers(values: Sequence[Expr], powers: Sequence[Expr], x: Symbol) ->
     if names := sorted(symbols - {x.name}):
         raise InputError(
             f"comparing methods needs values for {', '.join(names)}; "
-            f"give them with series.subs({names[0]}=...) or --set"
+            f"give them with series.subs({names[0]}=...) or --set, or run over them with ss.scan"
         )
     if not all(power.is_comparable for power in powers):
         raise InputError("comparing methods needs real powers; use ss.exponential")
@@ -287,6 +292,11 @@ def _as_limit(item: Any, series: Series) -> Limit:
             if len(far := far_series(item, series)) == 1 and far.deviations:
                 return far
     return as_limit(item, series)
+
+
+def limits_of(limit: Any, series: Series) -> list[Limit]:
+    given = limit if _is_several_limits(limit, series) else [limit]
+    return [_as_limit(item, series) for item in given if item is not None]
 
 
 def _numeric_law(given: Any, series: Series) -> LargeOrder | None:
@@ -320,8 +330,7 @@ def posed(series: Series, limit: Any = None, large_order: Any = None) -> Problem
     """The user's series and limits, checked to hold nothing but numbers."""
     if exponential := as_exponential_law(limit, series):
         return _with_exponential(posed(series), exponential, large_order)
-    given = limit if _is_several_limits(limit, series) else [limit]
-    limits = [_as_limit(item, series) for item in given if item is not None]
+    limits = limits_of(limit, series)
     values, powers = [*series.coefficients, series.about.base], list(series.powers)
     far, points = list[Limit](), list[PowerLaw]()
     for known in limits:

@@ -1,7 +1,7 @@
 """The sum of a series: fitted once, and then read at any point with its error."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, overload
 
@@ -20,9 +20,12 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, cached, excerpt, note_doubt, public
 from selfsim._numbers.decimals import Array
 from selfsim._numbers.limits import whole_number
+from selfsim._numbers.symbols import Name
 from selfsim._output.picture import Axes, Path, Reference, draw
 from selfsim._results.result import Operand, as_number, is_uncertain
+from selfsim._series.arguments import Scalar
 from selfsim._series.coercion import SeriesLike, as_series
+from selfsim._series.couplings import at_couplings
 from selfsim._series.exponential_law import ExponentialLaw
 from selfsim._series.large_order import LargeOrder, LargeOrderLike
 from selfsim._series.power_law import Limit, LimitLike, PowerLaw
@@ -31,6 +34,14 @@ from selfsim._series.series import Series
 MAX_POINTS = 2_000
 Side = Literal["above", "below"]
 _SIDES = {"above": 1, "below": -1}
+
+
+def sign_of_side(side: object) -> int:
+    if side is None:
+        return 0
+    if not isinstance(side, str) or side.strip().lower() not in _SIDES:
+        raise InputError(f'side must be "above" or "below", not {excerpt(repr(side))}')
+    return _SIDES[side.strip().lower()]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,7 +119,8 @@ class Resummation(Readings):
             most = MOST_POINTS if self._digits else MAX_POINTS
             given = as_number(at, "at") if is_uncertain(at, most) else None
             at = given.value if given and given.shifts else at
-            sign = self._sign_of(side)
+            if (sign := sign_of_side(side)) and self._digits:
+                raise InputError("digits does not work on a cut; use the approximant's evalf")
             x = problem.points(at, most, has_side=bool(sign))
             answer = self.lengths.answer(x.ravel(), sign, ignores_cuts=bool(self._digits))
             answer, f, doubts = with_formula(answer, x.ravel())
@@ -125,15 +137,6 @@ class Resummation(Readings):
         for doubt in estimate.doubts:
             note_doubt(doubt)
         return estimate.read_from(self)
-
-    def _sign_of(self, side: object) -> int:
-        if side is None:
-            return 0
-        if not isinstance(side, str) or side.strip().lower() not in _SIDES:
-            raise InputError(f'side must be "above" or "below", not {excerpt(repr(side))}')
-        if self._digits:
-            raise InputError("digits does not work on a cut; use the approximant's evalf for more")
-        return _SIDES[side.strip().lower()]
 
     @property
     def problem(self) -> Problem:
@@ -198,6 +201,7 @@ class Resummation(Readings):
 
 
 Limits = LimitLike | tuple[LimitLike, LimitLike] | list[LimitLike]
+Couplings = Mapping[Name, Scalar]
 Methods = MethodLike | Iterable[MethodLike]
 
 
@@ -215,7 +219,7 @@ def resum(
 @overload
 def resum(
     series: SeriesLike,
-    at: Operand,
+    at: Operand | Couplings,
     limit: Limits | None = None,
     *,
     methods: Methods | None = None,
@@ -226,7 +230,7 @@ def resum(
 @public
 def resum(
     series: SeriesLike,
-    at: Operand | None = None,
+    at: Operand | Couplings | None = None,
     limit: Limits | None = None,
     *,
     methods: Methods | None = None,
@@ -255,7 +259,9 @@ def resum(
         A `Series`, or its text, coefficients, sympy sum or path. It may hold logarithms.
     at
         A point, or an array of them. One formula serves them all if it can. A point may be
-        uncertain, as "1.41(2)" and a `Result` are.
+        uncertain, as "1.41(2)" and a `Result` are. For a series in several couplings, a mapping
+        such as {"u": 0.3, "v": 0.2}: it is summed by total degree, as a series in t along the ray
+        (t u, t v). The formula, `limit` and `large_order` are then in t, and the point is t = 1.
     limit
         The law at the far end: a `PowerLaw`, or text such as "2*x^(1/3)". It adds the methods that
         use it. Or the series at that end, as a `Series`, text or a path: the two-ended methods then
@@ -301,6 +307,9 @@ def resum(
     or a known limit would shrink it.
     """
     with quietly() as doubts:
+        ray = None
+        if isinstance(at, Mapping):
+            (series, ray), at = at_couplings(series, at), 1
         problem = posed(as_series(series, logarithms=True), limit, large_order)
         if digits is not None:
             digits = whole_number(digits, "digits", least=1, most=MOST_DIGITS)
@@ -309,7 +318,11 @@ def resum(
         problem.large_order, problem.exponential,
     )  # fmt: skip
     if at is not None:
-        return total(at, side)
+        estimate = total(at, side)
+        if ray is None:
+            return estimate
+        explanation = f"Summed by total degree, along {ray}. {estimate.explanation}"
+        return replace(estimate, explanation=explanation).read_from(total)
     if side is not None:
         raise InputError(
             'side belongs to a point; give it in the call, as in total(x, side="above")'

@@ -10,7 +10,7 @@ from sympy import Expr, S
 
 from selfsim._analysis.critical import FORMS, BiasedEquation
 from selfsim._analysis.fitting import fitted
-from selfsim._analysis.members import FAILURES, ORDERS, Member, Points
+from selfsim._analysis.members import FAILURES, ORDERS, Member
 from selfsim._analysis.problem import Problem
 from selfsim._analysis.progress import Report
 from selfsim._analysis.terms import foreign_head, terms_with_logarithms
@@ -55,8 +55,8 @@ def _for_cuts(growth: int) -> list[Method]:
 
 
 def _growth(problem: Problem) -> float:
-    at_one = Points(np.array([problem.series.about.variable_values(1.0)]) + 0j)
-    return max(float(at_one.terms(problem).growth[0]), 0)
+    one = np.array([problem.series.about.variable_values(1.0)]) + 0j
+    return max(float(problem.terms_at(one).growth[0]), 0)
 
 
 def usual_methods(problem: Problem) -> list[Method]:

@@ -17,7 +17,7 @@ from selfsim._numbers.symbols import Name, same_symbols, to_symbol
 from selfsim._series import calculus
 from selfsim._series.arguments import Scalar, to_expr
 from selfsim._series.assignments import assignments, derivatives, find_symbol, new_variable, resolve
-from selfsim._series.checks import direction_of
+from selfsim._series.checks import check_couplings, direction_of
 from selfsim._series.equations import solved
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import Expansion, Truncation
@@ -279,6 +279,10 @@ class SeriesArithmetic(SeriesTerms, Operators):
 
     def _with_values(self, given: Mapping[Any, Any]) -> Self:
         mapping = resolve(given, self.parameters)
+        check_couplings(
+            self,
+            (s for s, value in mapping.items() if s.is_Symbol and value.is_number and value != 0),
+        )
         replaced = partial(with_values, mapping=mapping)
         powers = [exact_power(replaced(power)) for power in self._powers]
         for power in set(powers) - set(self._powers):

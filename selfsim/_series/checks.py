@@ -1,15 +1,15 @@
 """Check the lists that a series is made from."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from selfsim._base import InputError, excerpt
+from selfsim._base import InputError, excerpt, note_doubt
 from selfsim._numbers.decimals import exact, exact_power
 from selfsim._numbers.powers import real_part, sign_of
 from selfsim._numbers.symbols import to_symbol
@@ -72,3 +72,31 @@ def is_zero(coefficient: Expr) -> bool:
     if abs(sympy.Add(*parts).evalf(60)) > 1e-50 * max(abs(part) for part in parts):
         return False
     return sympy.count_ops(coefficient) < 200 and bool(exact(coefficient).equals(0))
+
+
+def expanded_too(coefficients: Sequence[Expr], powers: Sequence[Expr], symbol: Symbol) -> bool:
+    """Whether a parameter is really a second coupling: its degree falls as the power rises."""
+    if len(coefficients) < 3 or not all(power.is_Rational for power in powers):
+        return False
+    if any(not c.is_polynomial(symbol) or sympy.count_ops(c) > 500 for c in coefficients):
+        return False
+    if any(p.exp.is_Integer and p.exp > 100 for c in coefficients for p in c.atoms(sympy.Pow)):
+        return False
+    degrees = [sympy.degree(c, symbol) for c in coefficients]
+    totals = [degree + power for degree, power in zip(degrees, powers, strict=True)]
+    return bool(
+        degrees[0] >= 2
+        and 2 * totals.count(max(totals)) > len(totals) + 1
+        and degrees[-1] < degrees[0]
+    )
+
+
+def check_couplings(series: Any, symbols: Iterable[Symbol]) -> None:
+    """Before these parameters get values."""
+    x = series.variable
+    for symbol in symbols:
+        if series.about.direction > 0 and expanded_too(series.coefficients, series.powers, symbol):
+            note_doubt(
+                f"the series seems to be expanded in {symbol} too, but is not summed in it; "
+                f'sum by total degree with at={{"{x}": ..., "{symbol}": ...}}'
+            )

@@ -108,6 +108,10 @@ class LargeOrder:
         mapping = resolve(assignments(values, None, named), self.parameters)
         return self.changed(lambda part: substituted(part, mapping))
 
+    def without_b(self) -> LargeOrder:
+        """:meta private:"""
+        return LargeOrder([self.a, *self.others], None, self.k).marked(self.is_estimate)
+
     def after(self, places: int) -> LargeOrder:
         """For the series that starts so many steps later.
 
