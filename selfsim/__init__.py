@@ -34,6 +34,8 @@ from selfsim._families.levin import levin
 from selfsim._families.pade import pade
 from selfsim._families.two_point.family import two_point
 from selfsim._results.result import Result
+from selfsim._scan.call import scan
+from selfsim._scan.result import Scan
 from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
@@ -55,6 +57,7 @@ __all__ = [
     "PowerLaw",
     "Result",
     "Resummation",
+    "Scan",
     "SelfsimError",
     "SelfsimWarning",
     "Series",
@@ -77,6 +80,7 @@ __all__ = [
     "pade",
     "resum",
     "root",
+    "scan",
     "shorten",
     "singularity",
     "stability",

@@ -12,7 +12,7 @@ import selfsim as ss
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = {name: getattr(ss, name) for name in ss.__all__}
-WITHOUT_MATHEMATICS = (Exception, ss.Estimate, ss.Resummation)
+WITHOUT_MATHEMATICS = (Exception, ss.Estimate, ss.Resummation, ss.Scan)
 
 
 def layers():

@@ -10,13 +10,14 @@ from selfsim._analysis.resum import Limits, Resummation
 from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, excerpt, note_doubt, public
 from selfsim._numbers.limits import whole_number
+from selfsim._scan.result import Scan
 from selfsim._series.arguments import Scalar, to_expr, to_interval
 from selfsim._series.coercion import SeriesLike
 from selfsim._short.forms import kinds_of
 from selfsim._short.result import ShortFormula, rounded_up
 from selfsim._short.sampling import target_of
 from selfsim._short.search import MOST_CONSTANTS, Search
-from selfsim._short.sources import source_of
+from selfsim._short.sources import range_of, source_of
 
 _MOST_KEPT = 12
 
@@ -35,8 +36,8 @@ def _checked_tolerance(tolerance: Scalar | None) -> float | None:
 
 @public
 def shorten(
-    source: SeriesLike | Resummation | Estimate | Approximant | Callable[[float], Scalar],
-    over: Sequence[Scalar],
+    source: SeriesLike | Resummation | Estimate | Approximant | Scan | Callable[[float], Scalar],
+    over: Sequence[Scalar] | None = None,
     tolerance: Scalar | None = None,
     keep: int = 1,
     *,
@@ -58,9 +59,10 @@ def shorten(
     source
         A series, which is summed by `resum`; a `Resummation`, an `Estimate` or an `Approximant`; a
         function as a sympy expression or text; or a callable from a float to a number. A sum of
-        powers always counts as a series.
+        powers always counts as a series. A `Scan` over one parameter gives a formula in that.
     over
-        The two ends of the range. With a limit, it may reach the far end.
+        The two ends of the range. With a limit, it may reach the far end. Only a scan has a
+        range of its own.
     tolerance
         The relative deviation that is allowed. By default it is the source's largest relative
         error over the range. A source with no error needs one.
@@ -91,6 +93,8 @@ def shorten(
     (1 + 4*g)**0.3/2
       for 0 <= g <= 1: relative deviation 0.012, total error 0.026
     """
+    if over is None and isinstance(source, Scan):
+        over = range_of(source)
     ends, allowed = to_interval(over, "over"), _checked_tolerance(tolerance)
     if ends[0] == ends[1] or ends == (-math.inf, math.inf):
         raise InputError("over must be two different doubles, of which at most one is infinite")

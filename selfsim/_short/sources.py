@@ -17,15 +17,18 @@ from selfsim._approximant.approximant import Approximant
 from selfsim._base import InputError, SelfsimError, collected_doubts
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.symbols import symbols_in
+from selfsim._scan.result import Scan
 from selfsim._series.arguments import to_expr
 from selfsim._series.callables import values_of_function
 from selfsim._series.coercion import as_function
+from selfsim._series.expansion import Truncation
 from selfsim._series.functions import point_of
 from selfsim._series.point import ExpansionPoint
 from selfsim._series.series import Series
 from selfsim._short.probes import read_far_law, read_terms
 from selfsim._short.target import Function, Range
 
+_NODES = 65  # of the polynomial through a scan
 _MORE_TERMS = 6  # than are kept, to show the step of the powers and any logarithm
 
 
@@ -132,7 +135,50 @@ def _of_expression(expr: Expr, over: Range, keep: int, limit: Any) -> Source:
     return _of_formula(_real(values_of_function(expr, "the source")), expand, x, over, keep, limit)
 
 
+def range_of(table: Scan) -> Range:
+    values = _parameter_of(table)[1]
+    return float(values.min()), float(values.max())
+
+
+def _parameter_of(table: Scan) -> tuple[Symbol, Array]:
+    axes = table.parameters()
+    if len(axes) != 1 or table.value.ndim != 1 or np.iscomplexobj(table.value):
+        raise InputError("shorten takes a scan of real values over one parameter")
+    ((symbol, values),) = axes.items()
+    if np.iscomplexobj(values):
+        raise InputError("a short formula needs a real range")
+    return Symbol(symbol.name) if symbol.is_Dummy else symbol, values
+
+
+def _of_scan(table: Scan, over: Range) -> Source:
+    """It is scanned again at Chebyshev's points, since its own may lie far apart."""
+    x, (lower, upper) = _parameter_of(table)[0], over
+    if not math.isfinite(upper - lower):
+        raise InputError("a scan has no law at an infinite parameter; give a finite range")
+    nodes = (lower + upper) / 2 + (upper - lower) / 2 * np.polynomial.chebyshev.chebpts2(_NODES)
+    with collected_doubts():
+        dense = table.along(nodes)
+    if (is_lost := np.isnan(dense.value)).any() or np.iscomplexobj(dense.value):
+        raise InputError(
+            f"the scan has no real value at {x} = {nodes[is_lost.argmax()]:.7g}; narrow the range"
+        )
+    curve = np.polynomial.Chebyshev.fit(nodes, dense.value, _NODES - 1)
+    # These terms only set the origin and the scale; none is kept.
+    start = 0.0 if 0 <= lower < upper - lower or lower < 0 < upper else lower
+    size = exact(to_expr(float(np.median(abs(dense.value))) * (np.sign(dense.value[0]) or 1), "f"))
+    about = ExpansionPoint(x, x - exact(to_expr(start, "over")))
+    pairs = [(size, S.Zero), (size / exact(to_expr(upper - lower, "over")), S.One)]
+    series = Series.from_pairs(pairs, about, Truncation(S.One, True))
+    return Source(
+        posed(series), lambda _: curve, lambda at, _: np.interp(at, nodes, dense.error), 0
+    )
+
+
 def source_of(source: Any, over: Range, keep: int, limit: Any) -> Source:
+    if isinstance(source, Scan):
+        if limit is not None:
+            raise InputError("this source has been summed already; give the limit to scan")
+        return _of_scan(source, over)
     if isinstance(source, Resummation | Estimate):
         if limit is not None:
             raise InputError("this source has been summed already; give the limit to resum")

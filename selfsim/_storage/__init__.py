@@ -35,6 +35,8 @@ from selfsim._formula.formula import Formula, Step
 from selfsim._kernels.kernel import CompiledKernel, Kernel, make_kernel
 from selfsim._numbers.local import Deferred, Local
 from selfsim._results.result import Result
+from selfsim._scan.result import Scan
+from selfsim._scan.table import Table
 from selfsim._series.expansion import Truncation
 from selfsim._series.exponential_law import ExponentialLaw
 from selfsim._series.large_order import LargeOrder
@@ -74,6 +76,7 @@ KINDS: dict[str, Any] = {
     "far law": FarLaw, "point law": PointLaw, "result": Result, "extremum": Extremum, "term": Term,
     "term check": TermCheck, "boundary": Boundary, "large order": LargeOrder,
     "exponential law": ExponentialLaw, "large order estimate": LargeOrderEstimate,
+    "scan": Scan, "table": Table,
 }  # fmt: skip
 
 
