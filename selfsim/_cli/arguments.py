@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from selfsim._base import VERSION, InputError
-from selfsim._cli import derive, large_order, methods, singularity
+from selfsim._cli import derive, large_order, methods, scan, singularity
 from selfsim._cli import sum as sum_command
 from selfsim._families.conformal.family import LARGE_ORDER_FLAG
 from selfsim._families.registry import FAMILIES
@@ -20,6 +20,7 @@ _LIMIT = (
 _DERIVE_EXAMPLE = 'selfsim derive "1 - 3/4 g + 105/32 g^2" --control minimal-difference --at 1'
 
 _SUM_EXAMPLE = 'selfsim sum "1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4" --at 0.1 1'
+_SCAN_EXAMPLE = 'selfsim scan "1 - N g + N (N + 2) g^2 - N (N + 3)^2 g^3" --at 0.1 --over N=1:4:7'
 _SINGULARITY_EXAMPLE = 'selfsim singularity "1, 4, 12, 36, 100, 284, 780, 2172, 5916, 16268"'
 _LARGE_ORDER_EXAMPLE = 'selfsim large-order "1, 1, 3, 13, 71, 461, 3447, 29093, 273343, 2829325"'
 
@@ -67,6 +68,12 @@ def _add_formula(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--reference", metavar="FILE", help="a table of x and f(x) for the picture"
     )
+
+
+def _add_knowledge(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--limit", metavar="FAR", help=_LIMIT)
+    command.add_argument("--large-order", **LARGE_ORDER_FLAG)
+    command.add_argument("--side", choices=("above", "below"), help="of a cut on the real axis")
 
 
 def _parser() -> _Parser:
@@ -126,9 +133,7 @@ def _parser() -> _Parser:
         _SUM_EXAMPLE,
     )
     _add_formula(command)
-    command.add_argument("--limit", metavar="FAR", help=_LIMIT)
-    command.add_argument("--large-order", **LARGE_ORDER_FLAG)
-    command.add_argument("--side", choices=("above", "below"), help="of a cut on the real axis")
+    _add_knowledge(command)
     command.add_argument("--digits", type=int, metavar="D", help="how many digits are wanted")
     command.add_argument(
         "--methods", action="extend", nargs="+", metavar="NAME",
@@ -145,6 +150,21 @@ def _parser() -> _Parser:
     add("--over", nargs=2, metavar=("A", "B"), help="its range; by default from the origin to X")
     add("--tolerance", metavar="T", help="its relative deviation; by default the sum's error")
     add("--short", action="store_true", help="export it, and let --plot draw its deviation")
+
+    command = add_command("scan", scan.run, "sum many series, and write a table", _SCAN_EXAMPLE)
+    add = command.add_argument
+    add(
+        "--at", action="extend", nargs="+", required=True, metavar="X",
+        help="the point, or several; or the couplings, as in u=0.3 v=0:1:11",
+    )  # fmt: skip
+    add(
+        "--over", action="extend", nargs="+", default=[], metavar="N=VALUES",
+        help="a parameter's values: 1,2,3 or FIRST:LAST:COUNT; several make a grid",
+    )  # fmt: skip
+    add("--rows", action="store_true", help="SERIES is a table with one series in each row")
+    add("--powers", nargs="+", metavar="P", help="those of the table's columns")
+    _add_knowledge(command)
+    add("--format", choices=("csv", "json"), default="csv", help="what to print")
 
     command = add_command(
         "singularity",

@@ -16,22 +16,31 @@ from selfsim._reading.sources import read_columns
 from selfsim._reading.text.arithmetic import plain
 from selfsim._series.arguments import to_written
 from selfsim._series.assignments import find_symbol, resolve
+from selfsim._series.couplings import with_products
 from selfsim._series.exponential_law import exponential_formula
 from selfsim._series.large_order import LargeOrder
 from selfsim._series.power_law import Limit, PowerLaw, as_limit
 from selfsim._series.series import Series
 
 
+def read_couplings(arguments: argparse.Namespace) -> dict[str, str]:
+    """As in --at u=0.3 v=0.2."""
+    words = getattr(arguments, "at", None) or ()
+    is_named = any("=" in word for word in words)
+    return dict(pair(word, "--at", "u=0.3") for word in words) if is_named else {}
+
+
 def read_series(arguments: argparse.Namespace) -> Series:
-    source = arguments.series
+    source, couplings = arguments.series, read_couplings(arguments)
     options = {
         name: getattr(arguments, name)
         for name in ("variable", "about", "decimal", "columns", "select", "parameters")
     }
+    options["variable"] = options["variable"] or next(iter(couplings), None)
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     elif not _is_file(source):
-        return Series.parse(source, **options)
+        return Series.parse(with_products(source, couplings), **options)
     return Series.read(source, **options, encoding=arguments.encoding, sheet=arguments.sheet)
 
 

@@ -13,6 +13,7 @@ from selfsim._base import InputError, SelfsimError, collected_doubts
 from selfsim._cli import readings
 from selfsim._cli.inputs import (
     check_settings,
+    read_couplings,
     read_large_order,
     read_limit,
     read_points,
@@ -49,7 +50,7 @@ def _short_fields(f: ShortFormula) -> dict[str, Any]:
 
 
 def _json(series: Series, estimate: Estimate, short: ShortFormula | str, digits: int | None) -> str:
-    rows = np.transpose([estimate.at, estimate.value, estimate.error])
+    rows = np.column_stack([estimate.at, estimate.value, estimate.error])
     values = [
         dict(zip(("x", "value", "error"), map(json_number, row), strict=True)) for row in rows
     ]
@@ -80,6 +81,8 @@ def _json(series: Series, estimate: Estimate, short: ShortFormula | str, digits:
 
 def _points(arguments: argparse.Namespace, series: Series) -> Any:
     """With a range alone, the value is given at its finite ends."""
+    if couplings := read_couplings(arguments):
+        return couplings
     if arguments.at:
         points = read_points(arguments)
         if any(point.is_infinite for point in map(plain, points)):

@@ -13,6 +13,7 @@ from selfsim._reading.numbers import IS_VALUE
 from selfsim._reading.oeis import oeis_table
 from selfsim._reading.tables.cells import Cells
 from selfsim._reading.tables.columns import Columns, read_table
+from selfsim._reading.tables.many import Many, many_series
 from selfsim._reading.tables.rows import split_table
 from selfsim._reading.tables.typed import frame_rows, is_frame, spreadsheet_rows
 from selfsim._reading.terms import Terms, collect, find_variable, settled, with_exponentials
@@ -30,7 +31,7 @@ def _from_formula(text: str, options: Options) -> Terms:
         options = replace(options, variable=options.variable or statement.variable)
         return from_items(statement.items, options)
     terms = with_exponentials(statement.terms, options.names.declared)
-    x = find_variable(terms, options.variable, statement.variable)
+    x = find_variable(terms, options.variable, statement.variable, options.names.declared)
     own = {} if x == sympy.Symbol(x.name) else {sympy.Symbol(x.name): x}
     terms = [term.xreplace(own) for term in terms]
     shift = None if statement.shift is None else statement.shift.xreplace(own)
@@ -97,15 +98,28 @@ def read_file(source: Any, options: Options, encoding: str | None, sheet: str | 
     return terms
 
 
+def _cells(
+    source: Any, decimal: str | None, encoding: str | None, sheet: str | None
+) -> tuple[list[Cells], str] | None:
+    content = files.load(source)
+    if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
+        return spreadsheet_rows(content, sheet), ""
+    text = content if isinstance(content, str) else files.decode(content, encoding)[0]
+    return split_table(bare(plain_lines(text)), decimal, True)
+
+
 def read_columns(source: Any, decimal: str | None, encoding: str | None) -> Columns:
     """The first two columns of a file, as they stand."""
-    content = files.load(source)
-    assert isinstance(content, bytes)
-    if content.startswith(b"PK\x03\x04"):
-        found: tuple[list[Cells], str] | None = spreadsheet_rows(content, None), ""
-    else:
-        found = split_table(bare(plain_lines(files.decode(content, encoding)[0])), decimal, True)
-    if found is None:
+    if (found := _cells(source, decimal, encoding, None)) is None:
         raise InputError(f"{excerpt(source)} is no table with two columns")
     table = read_table(*found, decimal, (1, 2), Names())
     return Columns(table.powers, list(map(arithmetic.plain, table.coefficients)))
+
+
+def read_rows(
+    source: Any, decimal: str | None, columns: Any, encoding: str | None, sheet: str | None
+) -> Many:
+    """A file with one series in each row."""
+    if (found := _cells(source, decimal, encoding, sheet)) is None:
+        raise InputError("this is no table with one series in each row")
+    return many_series(found[0], decimal, columns)

@@ -158,7 +158,12 @@ def with_exponentials(terms: Sequence[Expr], declared: Container[str]) -> Sequen
     return terms
 
 
-def find_variable(terms: Sequence[Expr], named: Any = None, hint: Symbol | None = None) -> Symbol:
+def find_variable(
+    terms: Sequence[Expr],
+    named: Any = None,
+    hint: Symbol | None = None,
+    parameters: Container[str] = (),
+) -> Symbol:
     """The named symbol, the one in O(...), or the one in which each term has its own power."""
     symbols = sorted({s for term in terms for s in symbols_in(term)}, key=str)
     names = [symbol.name for symbol in symbols]
@@ -184,6 +189,8 @@ def find_variable(terms: Sequence[Expr], named: Any = None, hint: Symbol | None 
             and (hint in candidates or not candidates or len(terms) <= 2)
         ):
             candidates = [hint]
+        if len(candidates) != 1 and parameters:
+            candidates = [s for s in candidates or symbols if s.name not in parameters]
     for name in names[:20] if len(candidates) != 1 else [candidates[0].name.rstrip("0123456789")]:
         if name in names and name + "2" in names and name + "1" not in names:
             raise InputError(

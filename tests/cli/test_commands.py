@@ -217,3 +217,31 @@ def test_large_order_and_an_exponential_law(capsys):
     words = ["sum", "1 - x^2/2 + 5/24 x^4 - 61/720 x^6 + 277/8064 x^8", "--at", "3"]
     (value,) = document(capsys, *words, "--limit", "?*exp(-c*x)", "--set", "c=1")["values"]
     assert abs(value["value"] - 1 / math.cosh(3)) <= value["error"] < 0.02
+
+
+def test_a_scan_over_a_parameter_and_over_couplings(capsys):
+    lines = output(capsys, "scan", "1 - a x + a^2 x^2 - a^3 x^3", "--at", "1", "--over", "a=1:3:3")
+    header, *rows = (line.split(",") for line in lines.splitlines())
+    assert header == ["a", "value", "error", "reliable"]
+    assert [float(row[1]) for row in rows] == pytest.approx([1 / 2, 1 / 3, 1 / 4])
+    series = "1 - u - v + u^2 + 2uv + v^2 - u^3 - 3u^2 v - 3uv^2 - v^3"
+    entries = document(capsys, "scan", series, "--at", "u=1,2", "v=1")["entries"]
+    assert [entry["value"] for entry in entries] == pytest.approx([1 / 3, 1 / 4])
+    (value,) = document(capsys, "sum", series, "--at", "u=2", "v=1")["values"]
+    assert value["value"] == pytest.approx(1 / 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("1 -1 1 -1\n1 -0.5 0.25 -0.125\n", []),
+        ("k,c0,c1,c2,c3\n7,1,-1,1,-1\n8,1,-0.5,0.25,-0.125\n", []),
+        (",0,1,2,3\n0,1,-1,1,-1\n1,1,-1/2,1/4,-1/8\n", []),
+        ("Buses\nbus;a_3;a_2;a_1;a_0\nA;-1;1;-1;1\nB;-0,125;0,25;-0,5;1\n", []),
+        ("5,1,-1,1,-1\n6,1,-0.5,0.25,-0.125\n", ["--columns", "2", "3", "4", "5"]),
+    ],
+)
+def test_a_scan_of_a_table(capsys, tmp_path, text, options):
+    (file := tmp_path / "rows.csv").write_text(text)
+    entries = document(capsys, "scan", str(file), "--rows", "--at", "1", *options)["entries"]
+    assert [entry["value"] for entry in entries] == pytest.approx([1 / 2, 2 / 3])
