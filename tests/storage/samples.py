@@ -134,6 +134,12 @@ OTHERS = {
     "result": lambda: 1 / ss.Result(["1.41(2)", "2.0(1)"]),
     "extremum": lambda: ss.resum(ss.Series.from_function("x*cos(x)", 6)).maximum((0, 1.5)),
     "term check": lambda: ss.resum(E).check_last_term(),
+    "large order": lambda: ss.LargeOrder([3, -1], "-1/2"),
+    "large order estimate": lambda: ss.large_order(E),
+    "estimate, on a cut": lambda: ss.resum(E, -0.1, side="above", large_order=3),
+    "estimate, principal": lambda: ss.resum(E, -0.1),
+    "estimate, exponential law": lambda: ss.resum([1, -1, "3/2", "-5/3"], 3, "?*x^p*exp(-c*x)"),
+    "scan": lambda: ss.scan(FREE, 0.1, {"a": [1, 1.5, 2]}),
     "far end": lambda: ss.far_end(E),
     "stability": lambda: ss.stability(Z, 0.1),
     "kernel": lambda: APPROXIMANTS["borel"]().lambdify(),
@@ -157,6 +163,11 @@ def numbers(thing):
         if hasattr(thing, "poles") and not values and thing.expr.is_rational_function():
             found += [*thing.poles(), *thing.zeros(), *thing.degrees]
         return [*found, len(thing.controls)]
+    if hasattr(thing, "reasons"):
+        return [*thing.value, *thing.error, *thing.axes["a"], round(thing[0].value, 2)]
+    if hasattr(thing, "k"):
+        law = getattr(thing, "law", thing)
+        return [law.a, law.k, *law.others, *(numbers(thing.b) if law is not thing else [law.b])]
     if isinstance(thing, ss.Result):
         more = numbers(thing.location) if hasattr(thing, "location") else []
         return [*np.ravel([thing.value, thing.error, (thing - thing).error]), *more]
