@@ -245,3 +245,10 @@ def test_a_scan_of_a_table(capsys, tmp_path, text, options):
     (file := tmp_path / "rows.csv").write_text(text)
     entries = document(capsys, "scan", str(file), "--rows", "--at", "1", *options)["entries"]
     assert [entry["value"] for entry in entries] == pytest.approx([1 / 2, 2 / 3])
+
+
+def test_a_row_with_a_cell_that_has_no_value_stops_nothing(capsys, tmp_path):
+    (file := tmp_path / "rows.csv").write_text("1,inf,1,-1\n1,-1,1,-1\n1,-0.5,n/a,-0.125\n")
+    assert main(["scan", str(file), "--rows", "--at", "1"]) == 0
+    rows = [line.split(",") for line in capsys.readouterr().out.splitlines()[1:]]
+    assert [float(row[1]) for row in rows] == pytest.approx([math.nan, 0.5, math.nan], nan_ok=True)

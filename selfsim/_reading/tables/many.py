@@ -24,6 +24,7 @@ from selfsim._reading.text.names import Names
 
 _NUMBERED = re.compile(r"(\D*?)\(?([0-9]{1,3})[)\]}]?")  # c0, a_1, x^2, order 3, or a bare 4
 _PLAIN = re.compile(r"[-+]?[0-9]+\.[0-9]+(?:[eE][-+]?[0-9]+)?|[-+]?[0-9]{1,15}")
+_IS_INFINITE = re.compile(r"[-+]?inf(inity)?", re.I).fullmatch
 _ADVICE = "name the coefficients' columns c0, c1, ..., or choose them with --columns"
 
 
@@ -33,9 +34,13 @@ class Many(NamedTuple):
     labels: dict[str, list[str]]  # the other columns, by their names
 
 
+def _has_no_value(cell: Cell) -> bool:
+    return bool(not cell.text or IS_MISSING(cell.text) or _IS_INFINITE(cell.text))
+
+
 def _is_header(row: Cells) -> bool:
     texts = [unformatted(cell.text) for cell in row]
-    if not texts[0] or not all(is_numeric(c) or IS_MISSING(c.text) or not c.text for c in row):
+    if not texts[0] or not all(is_numeric(c) or _has_no_value(c) for c in row):
         return True
     if is_counting := texts == list(map(str, range(len(row)))):
         note_doubt("the first row counts 0, 1, 2, ..., and is taken as a header, not as a series")
@@ -59,7 +64,7 @@ def _chosen(columns: Sequence[str], names: Sequence[str]) -> list[int]:
 
 
 def _number(cell: Cell, mark: str, names: Names) -> complex:
-    if cell.value is None and (not cell.text or IS_MISSING(cell.text)):
+    if cell.value is None and _has_no_value(cell):
         return math.nan
     if mark == "." and _PLAIN.fullmatch(cell.text):  # the parser would take minutes over a zone
         return float(cell.text)
