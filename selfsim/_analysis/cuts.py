@@ -169,14 +169,15 @@ class Lateral(OnSide):
         return np.where(self.is_on_cut[:, None], table, plain)
 
     @cached
-    def _radii(self) -> Array:
-        errors = self._bounded_errors()
-        errors = np.where(np.isfinite(errors), np.minimum(errors, self._most), math.inf)
-        return self._or_plain(errors, self.plain.errors, math.inf)
+    def _judged_radii(self) -> Array:
+        return self._or_plain(self._bounded_errors(), self.plain.errors, math.inf)
 
-    @property
-    def _most(self) -> Array:
-        return np.where(self.plain.diverges[:, None], by_smallest_term(self), math.inf)
+    @cached
+    def _radii(self) -> Array:
+        radii, is_bounded = self._judged_radii, (self.plain.diverges & self.is_on_cut)[:, None]
+        return np.where(
+            is_bounded & np.isfinite(radii), np.minimum(radii, by_smallest_term(self)), radii
+        )
 
     @cached
     def width_errors(self) -> Array:
@@ -196,7 +197,7 @@ class Lateral(OnSide):
     def costs(self) -> Array:
         """Each part counts by its own digits, unless a conjecture comes first in both."""
         if self.exact is not None:
-            return self._radii
+            return self._judged_radii
         # In the judge's units, since a width that is far too small has a small error too.
         widths = self.width_judge.errors_of(self.width_in_units(self._widths[:, :, 0]))
         widths = np.where(
@@ -228,11 +229,16 @@ class Principal(Lateral):
 
     @cached
     def errors(self) -> Array:
-        return np.hypot(self._radii, self.ambiguity[:, None])
+        """A divergent series also leaves open a real part, as large as the jump across the cut."""
+        errors = np.hypot(self._radii, self.ambiguity[:, None])
+        by_jump = np.hypot(self._radii, 2 * self.ambiguity[:, None])
+        by_jump = np.minimum(by_jump, by_smallest_term(self))
+        return np.where(self.plain.diverges[:, None], np.fmax(errors, by_jump), errors)
 
     @cached
     def costs(self) -> Array:
-        costs, plain = self._radii.copy(), self.plain.errors
+        costs = (self._radii if self.exact is None else self._judged_radii).copy()
+        plain = self.plain.errors
         # The best member on the axis stays, if it lies within the error of the best beside it.
         costs[np.arange(len(costs)), plain.argmin(axis=1)] /= 1 + MARGIN * (self.exact is None)
         # A user's own formula is taken as it stands, and not continued past a branch point.

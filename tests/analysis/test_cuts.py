@@ -57,10 +57,11 @@ def test_a_width_near_or_far_below_the_rounding_of_the_whole(field, share):
     assert width.value < -half_rate / 3
 
 
-def test_a_borel_sum_comes_before_a_finite_radius_that_fits_the_same_terms():
+@pytest.mark.parametrize("x", [2.2, 1.3, 0.6])
+def test_a_borel_sum_comes_before_a_finite_radius_that_fits_the_same_terms(x):
     dawson = ss.Series(["1/2", "1/4", "3/8", "15/16"], [-1, -3, -5, -7])
-    truth = mpmath.sqrt(mpmath.pi) / 2 * mpmath.exp(-(1.3**2)) * mpmath.erfi(1.3)
-    assert ss.resum(dawson, 1.3).value == pytest.approx(float(truth), abs=1e-10)
+    truth = mpmath.sqrt(mpmath.pi) / 2 * mpmath.exp(-(x**2)) * mpmath.erfi(x)
+    assert ss.resum(dawson, x).value == pytest.approx(float(truth), abs=1e-10)
 
 
 def test_the_cubic_oscillator_against_complex_scaling():
