@@ -138,7 +138,7 @@ def decimal_roots(polynomial: Vector, digits: int) -> Vector:
     if not any(value.imag for value in polynomial) and polynomial[0]:
         with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, np.linalg.LinAlgError):
             if found := _polished([value.real for value in polynomial], digits):
-                return sorted(found, key=lambda z: (-abs(complex(z)), -z.imag))
+                return sorted(found, key=lambda z: (-abs(complex(z)), -complex(z).imag))
 
     def convert(z: Any) -> Number:
         real, imag = (Decimal(own_context().nstr(v, digits + 5)) for v in (z.real, z.imag))
