@@ -95,7 +95,11 @@ class Ensemble:
             if (angles < _ON_THE_AXIS * on_axis.clearance).all():
                 return on_axis
             if (angles > 0).all() and angles.max() < _ON_THE_CUT:
-                return self._on_axis(x.real, np.sign(x.imag), angles)
+                # No side was asked for, so a cut needs the proof that it needs on the axis.
+                mean = self._on_axis(x.real, 0)
+                if isinstance(mean, Principal) or np.isinf(mean.errors.min(axis=1)).any():
+                    return self._on_axis(x.real, np.sign(x.imag), angles)
+                return mean
         return self.values(x)
 
     @cached
