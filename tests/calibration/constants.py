@@ -20,10 +20,22 @@ AIMS = {
 }
 
 
+def weights_from(cases, aim):
+    """The series with a known law are of few kinds, so they set only the weights of that law."""
+    joint = fitted(cases, aim)
+    usual = [case for case in cases if not case.kind.startswith("large orders")]
+    if len(usual) == len(cases):
+        return joint
+    return {
+        step: joint[step] | {k: v for k, v in own.items() if "large orders" not in k}
+        for step, own in fitted(usual, aim).items()
+    }
+
+
 def constants_from(cases):
     readings = {name: [case for case in cases if case.reading == name] for name in AIMS}
     with np.errstate(all="ignore"):
-        return {name: fitted(own, AIMS[name]) for name, own in readings.items() if own}
+        return {name: weights_from(own, AIMS[name]) for name, own in readings.items() if own}
 
 
 def group_of(case):
