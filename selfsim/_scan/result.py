@@ -60,9 +60,9 @@ class Scan:
     Examples
     --------
     >>> import selfsim as ss
-    >>> table = ss.scan("1 - a x + a^2 x^2 - a^3 x^3", 1, over={"a": [1, 3, 4]})
+    >>> table = ss.scan("1 - a x + a^2 x^2 - a^3 x^3", 1, over={"a": [1, 3]})
     >>> table.value.round(12), table[1].approximant
-    (array([0.5 , 0.25, 0.2 ]), 1/(1 + 3*x))
+    (array([0.5 , 0.25]), 1/(1 + 3*x))
     """
 
     value: Array

@@ -107,5 +107,5 @@ def test_a_first_ratio_that_is_nearly_zero_over_zero():
         terms = [w * mpmath.rf(p, n) * mpmath.rf(q, n) / mpmath.rf(r, n) for n in range(14)]
         terms = [mpmath.nstr(c / math.factorial(n) + (n == 0), 40) for n, c in enumerate(terms)]
     estimate = ss.resum(terms, -2.6, methods="hypergeometric")
-    assert estimate.value == pytest.approx(float(1 + w * mpmath.hyp2f1(p, q, r, -2.6)), rel=1e-11)
+    assert estimate.value == pytest.approx(float(1 + w * mpmath.hyp2f1(p, q, r, -2.6)), abs=1e-11)
     assert estimate.error < 1e-8

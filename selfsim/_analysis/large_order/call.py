@@ -109,7 +109,8 @@ def large_order(series: SeriesLike) -> LargeOrderEstimate:
     Examples
     --------
     >>> import selfsim as ss
-    >>> found = ss.large_order(ss.Series([1, 1, 3, 13, 71, 461, 3447, 29093, 273343, 2829325]))
+    >>> counts = [1, 1, 3, 13, 71, 461, 3447, 29093, 273343, 2829325, 31998903, 392743957]
+    >>> found = ss.large_order([*counts, 5201061455, 73943424413])
     >>> found.law.k, f"{found.a.value:.1f}"  # connected permutations grow as n! n
     (1, '-1.0')
     """

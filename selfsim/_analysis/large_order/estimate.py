@@ -47,7 +47,7 @@ class LargeOrderEstimate:
     Examples
     --------
     >>> import selfsim as ss
-    >>> ss.large_order([1, -2, 8, -48, 384, -3840, 46080]).law
+    >>> ss.large_order([1, -2, 8, -48, 384, -3840, 46080, -645120, 10321920]).law
     LargeOrder(2, 0, k=1)
     """
 
@@ -91,7 +91,7 @@ class LargeOrderEstimate:
         Examples
         --------
         >>> import selfsim as ss
-        >>> len(ss.large_order([1, -2, 8, -48, 384, -3840, 46080]).plot().axes)
+        >>> len(ss.large_order([1, -2, 8, -48, 384, -3840, 46080, -645120, 10321920]).plot().axes)
         2
         """
         marks = -1 / np.array([a.value for a in (self.a, *self.others)], complex)
