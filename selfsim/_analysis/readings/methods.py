@@ -133,7 +133,7 @@ class Readings:
         >>> import selfsim as ss
         >>> total = ss.resum(ss.Series.from_function("atan(x)/(2 + x)", 10))
         >>> total.integral(0, 1, weight="exp(-x)")  # 0.0919337
-        0.0919337(70)
+        0.0919337(68)
         """
         ends = [_one_real(end, name, infinite=True) for end, name in ((a, "a"), (b, "b"))]
         start, stop = (float(end.value) for end in ends)
@@ -175,7 +175,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum(ss.Series.from_function("cos(x) - x", 6)).solve(0, over=(0, 1))  # 0.739085
-        0.73908514(40)
+        0.73908514(42)
         """
         level, ends = _one_real(value, "value"), to_interval(over, "over")
         with quietly():
@@ -223,7 +223,7 @@ class Readings:
         >>> import selfsim as ss
         >>> total = ss.resum(ss.Series.from_function("log(1 + x)*exp(-x)", 9))
         >>> total.maximum((0, 1.2))  # 0.26438 at 0.76322
-        0.26438045(83) at 0.763223(24)
+        0.26438045(80) at 0.763223(22)
         """
         return self._extremum(over, 1)
 
@@ -244,7 +244,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum(ss.Series.from_function("gamma(1 + x)", 10)).minimum((0, 0.8))  # at 0.46163
-        0.885603194(50) at 0.4616321(12)
+        0.885603194(48) at 0.4616321(12)
         """
         return self._extremum(over, -1)
 
@@ -292,7 +292,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum([1, 1, 2, 5, 15, 52, 203, 877]).next_terms(2)  # 4140 and 21147
-        [4132(16), 2.092(39)e+04]
+        [4132(16), 2.092(38)e+04]
         """
         powers = next_powers(
             self.lengths.problem, whole_number(count, "count", least=1, most=MOST_TERMS)
