@@ -231,9 +231,9 @@ class Principal(Lateral):
     def errors(self) -> Array:
         """A divergent series also leaves open a real part, as large as the jump across the cut."""
         errors = np.hypot(self._radii, self.ambiguity[:, None])
-        by_jump = np.hypot(self._radii, 2 * self.ambiguity[:, None])
-        by_jump = np.minimum(by_jump, by_smallest_term(self))
-        return np.where(self.plain.diverges[:, None], np.fmax(errors, by_jump), errors)
+        jump = np.minimum(2 * self.ambiguity[:, None], by_smallest_term(self))
+        is_open = self.plain.diverges[:, None] & (self.exact is None)
+        return np.where(is_open, np.fmax(errors, jump), errors)
 
     @cached
     def costs(self) -> Array:

@@ -47,14 +47,26 @@ def test_a_small_width_has_its_own_error(at):
     assert estimate.real.error < 1e-4
 
 
-@pytest.mark.parametrize(("field", "share"), [(0.02, 0.02), (0.01, 1.5)])
-def test_a_width_near_or_far_below_the_rounding_of_the_whole(field, share):
-    """Against the expansion of the rate of ionisation. The widths are 3e-13 and 2e-27."""
+def width_over_truth(field):
+    """By the expansion of the rate of ionisation: 3e-13 at a field of 0.02, and 2e-27 at 0.01."""
     series = 1 - 107 / 12 * field + 25.565 * field**2 - 158.7 * field**3
     half_rate = 2 / field * np.exp(-2 / (3 * field)) * series
-    width = stark(10, STARK_LAW)(field, "above").imag
-    assert abs(width.value + half_rate) < width.error < share * half_rate
-    assert width.value < -half_rate / 3
+    return stark(10, STARK_LAW)(field, "above").imag / -half_rate
+
+
+@pytest.mark.parametrize("field", [0.02, 0.01])
+def test_a_width_near_or_far_below_the_rounding_of_the_whole(field):
+    share = width_over_truth(field)
+    assert abs(share.value - 1) < share.error
+    assert 1 / 3 < share.value < 3
+
+
+WIDE = pytest.mark.xfail(strict=True, reason="the members differ by factors; see docs/accuracy.md")
+
+
+@pytest.mark.parametrize(("field", "most"), [(0.02, 0.02), pytest.param(0.01, 0.5, marks=WIDE)])
+def test_such_a_width_has_a_small_error(field, most):
+    assert width_over_truth(field).error < most
 
 
 @pytest.mark.parametrize("x", [2.2, 1.3, 0.6])
