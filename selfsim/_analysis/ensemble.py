@@ -48,10 +48,10 @@ class Ensemble:
         """[member]: whether the user lets it be chosen."""
         return np.array([self._request.offers(member) for member in members])
 
-    def values(self, x: Array) -> Values:
+    def values(self, x: Array, is_rough: bool = True) -> Values:
         """With no regard to cuts."""
         kind = OfLogarithm if self.problem.exponential else Values
-        return kind.at(x, self.problem, self.members)
+        return kind.at(x, self.problem, self.members, is_rough)
 
     @cached
     def members_on_cuts(self) -> list[Member]:
@@ -125,7 +125,9 @@ class Ensemble:
 
     def sensitivity(self, member: Member, x: Array, values: Array, lost: Array) -> Shifts:
         read = partial(Member.steady_values_at, x=x)
-        shifts = self.shifts(member, read, values, lost)
+        if not self._nudges:
+            return {}
+        shifts = self.shifts(member, read, read(member), lost)
         if not ((law := self.problem.point) and law.errors):
             return shifts
         # An estimated point moves f even if this member ignores it, and the more the closer it is.

@@ -38,6 +38,9 @@ from selfsim._numbers.ways import is_beside_axis
 LOST_IN_ROUNDING = "its value is lost in rounding"
 ANOTHER_LIMIT = "it fits the terms exactly, but has another limit"
 _OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
+_ALL = slice(None)
+_ROUGH_ORDERS = 12  # from here on, doubles would lose many of the best members
+_FINER = 1e-3  # a share of a member's last change, which its rounding must not exceed
 _ROUNDING = 1e-14  # of a point; at a pole it leaves a huge value in place of none
 _HAS_THE_LAW = 6  # digits of intricacy: a pattern that breaks would seldom keep the large orders
 _EXACT_BITS = 200  # to which two orders must agree, so that it is not mere convergence
@@ -160,24 +163,43 @@ class QuickMember(Member):
     def _singular_points(self) -> Array:
         return self._top.curve.singular_points()
 
+    def _fill(self, values: Array, points: Points, t: Array, leading: Array) -> Array:
+        """Write the values of each order. Tells at which points rounding has spoilt the first."""
+        top = self._top.curve
+
+        def read(curve: Curve, where: Array | slice = _ALL, is_rough: bool = False) -> Array:
+            is_rough = is_rough and curve.rounding(t) is not None
+            return points.real_if_needed(curve.values(t[where], is_rough) * leading[where])
+
+        may_be_rough = points.is_rough and not self.pattern and self.order < _ROUGH_ORDERS
+        rounding = top.rounding(t) if may_be_rough else None
+        values[0] = read(top, is_rough=rounding is not None)
+        is_sound = not self.flaw and np.isfinite(values[0]).any()
+        if is_sound == points.wants_lower_orders:  # or they stand in for a lost top order
+            for row, lower in zip(values[1:], self._lower_curves, strict=False):
+                with contextlib.suppress(*FAILURES):
+                    row[:] = values[0] if lower is top else read(lower, _ALL, rounding is not None)
+        is_slow, is_lost = np.ones(t.shape, bool), np.zeros(t.shape, bool)
+        if rounding is not None:
+            last_change = np.fmin(*abs(values[1:] - values[0]))
+            is_slow = np.isfinite(values[0]) & ~(rounding * abs(leading) <= _FINER * last_change)
+            is_lost = np.isnan(values[0]) & (rounding > 0)
+            if is_slow.any():
+                values[0, is_slow] = read(top, is_slow)
+        if is_slow.any() and (other := top.second_opinion(t[is_slow])) is not None:
+            own = values[0, is_slow]
+            is_lost[is_slow] = abs(other * leading[is_slow] - own) > _OPINIONS_AGREE * abs(own)
+        values[0, is_lost] = math.nan
+        return is_lost
+
     def _sample(self, points: Points) -> Sample:
         sample, curve, series = self._blank(points), self._top.curve, self.problem.series
         base = series.about.base_values(points.x)
         t = base ** float(self.grid.normal.step)
         leading = as_double(series.coefficients[0]) * base ** float(series.powers[0])
-        values, rejection = sample.values, None
+        values = sample.values
         with self.grid.arithmetic():
-            values[0] = points.real_if_needed(curve.values(t) * leading)
-            if (other := curve.second_opinion(t)) is not None:
-                is_lost = abs(other * leading - values[0]) > _OPINIONS_AGREE * abs(values[0])
-                values[0, is_lost] = math.nan
-                rejection = LOST_IN_ROUNDING if is_lost.any() else None
-            is_sound = not self.flaw and np.isfinite(values[0]).any()
-            if is_sound == points.wants_lower_orders:  # or they stand in for a lost top order
-                for row, lower in zip(values[1:], self._lower_curves, strict=False):
-                    with contextlib.suppress(*FAILURES):
-                        own = values[0] if lower is curve else lower.values(t) * leading
-                        row[:] = points.real_if_needed(own)
+            rejection = LOST_IN_ROUNDING if self._fill(values, points, t, leading).any() else None
             if not points.wants_lower_orders:
                 return sample
             ambiguity = curve.ambiguity(t) * abs(leading) if self.pattern else 0.0

@@ -35,10 +35,15 @@ def reason_for(error: Exception) -> str:
 
 
 class Points:
-    """Values of the variable. What several members need there is worked out once."""
+    """Values of the variable. What several members need there is worked out once.
 
-    def __init__(self, x: Array, wants_lower_orders: bool = True) -> None:
-        self.x, self.wants_lower_orders, self._known = x, wants_lower_orders, dict[object, Any]()
+    With `is_rough`, a value needs only a few digits more than its member has. That is enough to
+    judge it, but not to take differences.
+    """
+
+    def __init__(self, x: Array, wants_lower_orders: bool = True, is_rough: bool = False) -> None:
+        self.x, self.wants_lower_orders, self.is_rough = x, wants_lower_orders, is_rough
+        self._known = dict[object, Any]()
 
     def once(self, key: object, compute: Callable[[], Value]) -> Value:
         if key not in self._known:

@@ -321,7 +321,7 @@ class Transformed(Member):
         inner_points, weights, offset = points.once(
             transform,
             lambda: (
-                Points(transform.argument(x), points.wants_lower_orders),
+                Points(transform.argument(x), points.wants_lower_orders, points.is_rough),
                 transform.weights(x),
                 transform.offset(x),
             ),

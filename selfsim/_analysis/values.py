@@ -37,8 +37,15 @@ _MOST = 0.6  # a share of the members
 @dataclass(frozen=True, eq=False)
 class Values(Samples):
     @classmethod
-    def at(cls, x: Array, problem: Problem, members: Sequence[Member], **fields: Any) -> Self:
-        points = Points(x)
+    def at(
+        cls,
+        x: Array,
+        problem: Problem,
+        members: Sequence[Member],
+        is_rough: bool = True,
+        **fields: Any,
+    ) -> Self:
+        points = Points(x, is_rough=is_rough)
         return cls(problem, members, [m.sample(points) for m in members], points, **fields)
 
     @cached

@@ -44,7 +44,7 @@ class ContinuedFit(Fit):
             raise NoSolutionError("it is too slow at so many complex points")
         if (key := (t.tobytes(), t.dtype)) not in self._last:
             self._last.clear()
-            self._last[key] = self._paths.in_doubles(t, _DIGITS)
+            self._last[key] = self._paths.in_doubles(t)
         values, errors = self._last[key]
         return (values if np.iscomplexobj(t) else values.real).copy(), errors
 
@@ -58,7 +58,7 @@ class ContinuedFit(Fit):
 
     @property
     def _ends(self) -> bool:
-        return self._paths.along(1, _DIGITS).ends
+        return self._paths.ends
 
     def _rows(self, count: int) -> RowSolutions | None:
         """If it was fitted to many series at once."""
@@ -71,9 +71,19 @@ class ContinuedFit(Fit):
         if rows := self._rows(t.size):
             return rows.values(t)
         values, errors = self._in_doubles(t)
-        is_lost = ~(errors <= (_ROUGH if rough else _OFF_AXIS if np.iscomplexobj(t) else _FINE))
-        values[is_lost] = self._in_decimals(t[is_lost], _DIGITS)
+        if rough:
+            values[~(errors <= _ROUGH)] = math.nan
+            is_slow = self._paths.is_past_root(t) & np.isnan(errors)
+        else:
+            is_slow = ~(errors <= (_OFF_AXIS if np.iscomplexobj(t) else _FINE))
+        if is_slow.any():
+            values[is_slow] = self._in_decimals(t[is_slow], _DIGITS)
         return values
+
+    def rounding(self, t: Array) -> Array:
+        values, errors = self._in_doubles(t)
+        is_fine = errors <= (_OFF_AXIS if np.iscomplexobj(t) else _FINE)
+        return np.where(is_fine, 0, errors * abs(values))
 
     def expansion(self, t: Jet) -> Jet:
         terms = islice(self._paths.equation.terms(), t.c.size)

@@ -45,6 +45,10 @@ class Curve(ABC):
         """Its own series, for a t that is a multiple of a power of the small quantity."""
         return 0 * t + self.values(np.array([t], object), rough=True)[0]
 
+    def rounding(self, t: Array) -> Array | None:
+        """Where only `rough` values are quick, how far off they may be. It is nan if unknown."""
+        return None
+
     def second_opinion(self, t: Array) -> Array | None:
         """The values by another route, where `values` can go astray unnoticed; nan elsewhere."""
         return None

@@ -57,6 +57,11 @@ class _Tail(Fit):
             Numbers(np.array([t], object), rough=True), self.inner.expansion(t**self.gap)
         )[0]
 
+    def rounding(self, t: Array) -> Array | None:
+        if (inner := self.inner.rounding(t**self.gap)) is None:
+            return None
+        return inner * abs(complex(self.start[-1]) * t ** (len(self.start) - 1))
+
     def second_opinion(self, t: Array) -> Array | None:
         inner = self.inner.second_opinion(t**self.gap)
         return None if inner is None else self._whole(Numbers(t, rough=True), inner)
@@ -110,6 +115,10 @@ class _Reciprocal(Fit):
 
     def expansion(self, t: Jet) -> Jet:
         return 1 / self.inner.expansion(t)
+
+    def rounding(self, t: Array) -> Array | None:
+        inner = self.inner.rounding(t)
+        return None if inner is None else inner * abs(self.values(t, rough=True)) ** 2
 
     def second_opinion(self, t: Array) -> Array | None:
         inner = self.inner.second_opinion(t)

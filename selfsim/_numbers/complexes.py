@@ -96,6 +96,8 @@ def modulus(value: Any) -> Decimal:
 
 def as_double(value: Any) -> Any:
     """A float, or a complex only if it must be. It takes sympy's numbers too."""
+    if type(value) is Decimal:
+        return float(value)
     is_fraction = getattr(value, "is_Rational", False)
     if is_fraction and abs(value.p.bit_length() - value.q.bit_length()) < 1000:
         return value.p / value.q  # sympy's own conversion is a hundred times as slow

@@ -4,6 +4,7 @@ import decimal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import flint
@@ -21,11 +22,15 @@ def own_context() -> Any:
     return _threads.context
 
 
+@cache
+def _decimal_context(digits: int) -> decimal.Context:
+    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
+    return decimal.Context(digits, "ROUND_HALF_EVEN", -(10**9), 10**9, clamp=0, traps=traps)
+
+
 def decimals(digits: int) -> Any:
     """A context for decimal arithmetic that is independent of the user's."""
-    traps = [decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow]
-    context = decimal.Context(digits, "ROUND_HALF_EVEN", -(10**9), 10**9, clamp=0, traps=traps)
-    return decimal.localcontext(context)
+    return decimal.localcontext(_decimal_context(digits))  # this makes a copy
 
 
 @contextmanager

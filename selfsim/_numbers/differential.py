@@ -123,6 +123,9 @@ class DifferentialEquation:
             slopes.append(slope_of(slopes[-1]))
         for _ in range(3):
             z -= value_at(slopes[-2], z) / value_at(slopes[-1], z)
+        if size == 1 <= self.order:  # the indicial equation is then linear
+            residue = value_at(self.q[-2], z) / (z * value_at(slopes[1], z))
+            return Local(complex(z), self.order - 1 - complex(residue))
         indicial: Array = np.zeros(1)
         for i in range(size + 1):
             q = self.q[self.order - i]

@@ -70,9 +70,12 @@ def _advanced(rows: _Rows, condition: _Condition, node: int, field: DecimalField
     elif other_miss:
         sides = zip(other[1:], pivot[1:], strict=True)
         other = _Row(other.degree, *(_less(a, other_miss / miss, b, field) for a, b in sides))
-    raised = (_less([_ZERO, *side], node, side, field) for side in pivot[1:])
-    pivot = _Row(pivot.degree + 1, *raised)
+    pivot = _Row(pivot.degree + 1, _with_root(pivot.top, node), _with_root(pivot.bottom, node))
     return (pivot, other) if pivot.degree < other.degree else (other, pivot)
+
+
+def _with_root(side: Vector, node: int) -> Vector:
+    return [a - node * b for a, b in zip([_ZERO, *side], [*side, _ZERO], strict=True)]
 
 
 def _less(a: Vector, factor: Number, b: Vector, field: DecimalField) -> Vector:

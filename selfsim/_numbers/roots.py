@@ -135,6 +135,10 @@ def decimal_roots(polynomial: Vector, digits: int) -> Vector:
     """The roots as decimals, the largest first. Real roots are exactly real."""
     if len(polynomial := trimmed(polynomial)) < 2:
         return []
+    if len(polynomial) == 2 and not any(value.imag for value in polynomial):
+        _decades(polynomial)  # it refuses a root beyond the range of floats
+        with decimals(digits + _GUARD):
+            return [-to_decimal(polynomial[0].real) / to_decimal(polynomial[1].real)]
     if not any(value.imag for value in polynomial) and polynomial[0]:
         with np.errstate(all="ignore"), contextlib.suppress(ArithmeticError, np.linalg.LinAlgError):
             if found := _polished([value.real for value in polynomial], digits):

@@ -45,7 +45,7 @@ class ExpansionPoint:
     @cached
     def _line(self) -> tuple[complex, float]:
         """In doubles: the variable where the base is 0, and the slope of the base."""
-        return as_double(self.at_base(sympy.S.Zero)), float(self.base.diff(self.variable))
+        return as_double(self.at_base(sympy.S.Zero)), float(self.base.coeff(self.variable))
 
     def base_values(self, x: Any) -> Any:
         """The base at an array of doubles."""

@@ -18,12 +18,13 @@ from selfsim._numbers.decimals import Array
 from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Number, Vector
 from selfsim._numbers.roots import decimal_roots
-from selfsim._numbers.ways import way_to
+from selfsim._numbers.ways import ON_AXIS, way_to
 from selfsim._special.collocation import Collocation
 from selfsim._special.taylor_steps import Segment, State, Stepper
 
 FINER = 12  # the further digits of a second walk, which checks the first
 _GUARD = 8  # digits, against the rounding of many steps
+_DOUBLE, _SPARE_DIGITS = 18, 80
 _LATEST_POLE = 1_000  # a pole of the recurrence later than this is not followed
 _ON_AXIS, _TOGETHER = Decimal("1e-13"), Decimal("1e-6")  # relative distances
 _SAME = Decimal("1e-10")  # how well the ways above and below a point agree, if f has no cut there
@@ -188,7 +189,6 @@ class Paths:
         self.equation, self.max_steps = equation, max_steps
         self._rays: dict[tuple[Number, int], Ray] = {}
         self._singular: dict[int, Vector] = {}
-        self._collocation: Collocation | None = None
 
     @cached
     def _late(self) -> int:
@@ -229,7 +229,7 @@ class Paths:
     def is_regular_at(self, t: complex, digits: int) -> bool:
         """At a root of the last Q."""
         with decimals(2 * digits + 40):
-            exponent = exponent_at(self.equation.mapped(lambda value, _: to_decimal(value)), t)
+            exponent = exponent_at(self._rounded, t)
             if not (_is_whole(exponent) and exponent.real > -_WHOLE):
                 return False
             points = self._singular_points(digits)
@@ -259,15 +259,44 @@ class Paths:
                 value = None if corners is None and not ray.ends else ray.value(modulus(t), slopes)
             return value and value / turn**slopes
 
-    def in_doubles(self, t: Array, digits: int) -> tuple[Array, Array]:
+    @cached
+    def _rounded(self) -> DifferentialEquation:
+        """In decimals, with digits to spare."""
+        if isinstance(self.equation.start[0].real, Decimal):
+            return self.equation
+        with decimals(_SPARE_DIGITS):
+            return self.equation.mapped(lambda value, _: to_decimal(value))
+
+    @cached
+    def _first(self) -> tuple[Segment, bool]:
+        """The series itself, as far as doubles need it, and whether it ends."""
+        singular = [to_decimal(z) for z in self.equation.roots.tolist()]
+        with decimals(_DOUBLE + 2 * _GUARD):
+            return Stepper(self._rounded, singular, _DOUBLE).first(self._late)
+
+    @property
+    def ends(self) -> bool:
+        return self._first[1]
+
+    @cached
+    def _collocation(self) -> Collocation:
+        with decimals(_DOUBLE + _GUARD):
+            cut = complex(self.cut) if self.equation.growth else 0
+            return Collocation(self._rounded, self._first[0], self.equation.roots, cut)
+
+    def in_doubles(self, t: Array) -> tuple[Array, Array]:
         """Far quicker: the values, and their relative errors, which may be large or nan."""
-        if (ray := self.along(1, digits)).ends or not 1e-100 < ray.first.width < 1e100:
+        if self.ends or not 1e-100 < self._first[0].width < 1e100:
             return np.full(t.shape, math.nan, complex), np.full(t.shape, math.nan)
-        if self._collocation is None:
-            with decimals(digits + _GUARD):
-                cut = complex(self.cut) if self.equation.growth else 0
-                self._collocation = Collocation(self.equation, ray.first, self.equation.roots, cut)
         return self._collocation.values(t)
+
+    def is_past_root(self, t: Array) -> Array:
+        """Whether a root of the last Q lies on the way, so that only decimals can go there."""
+        if self.ends:
+            return np.ones(t.shape, bool)
+        shares = t[:, None] / self.equation.roots
+        is_passed = (shares.real > 1 - _WHOLE) & (abs(shares.imag) < ON_AXIS * shares.real)
+        return is_passed.any(axis=1)
 
     def checked(self, t: Number, digits: int, slopes: int = 0) -> tuple[Number, int] | None:
         """The value, and a precision that gives it. Other solutions can grow out of rounding."""

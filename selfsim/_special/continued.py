@@ -83,7 +83,7 @@ class Continued(SpecialFunction):
         """A curve along a cut has many points, at each of which decimals would take long."""
         if self._slopes or not t.size:
             return np.full(t.shape, np.nan)
-        values, errors = self.paths.in_doubles(t, DOUBLE)
+        values, errors = self.paths.in_doubles(t)
         return np.where(errors < _ON_CUT, values, np.nan)
 
     def doubles(self, *arguments: Any) -> Array:

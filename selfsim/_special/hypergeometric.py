@@ -49,7 +49,8 @@ def pfq_parameters(tops: Sequence[Expr], bottoms: Sequence[Expr]) -> tuple[Side,
     """From the roots. pFq has an n! below, which is among the lower ones or cancels an upper 1."""
     uppers, lowers = [-root for root in tops], [-root for root in bottoms]
     close = 10.0 ** -(HELD_DIGITS - 10)
-    one = next((b for b in lowers if b.is_number and abs(b - 1) < close), None)
+    near = (b for b in lowers if b.is_number and abs(complex(b) - 1) < 1e-9)  # far quicker
+    one = next((b for b in near if abs(b - 1) < close), None)
     if one is None:
         uppers.append(S.One)
     else:

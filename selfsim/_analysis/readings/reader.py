@@ -72,7 +72,7 @@ class Reader:
 
     @staticmethod
     def of(ensemble: Ensemble, x: Array) -> "Reader":
-        return Reader(ensemble, ensemble.values(x))
+        return Reader(ensemble, ensemble.values(x, is_rough=False))
 
     @property
     def x(self) -> Array:

@@ -19,6 +19,7 @@ from selfsim._families.normalised import NormalisedLaw, NormalisedSeries, normal
 from selfsim._families.registry import LONGER_SERIES, Family, Method, register
 from selfsim._families.solving import solved
 from selfsim._numbers.complexes import to_decimal
+from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import as_decimal, log_size
 from selfsim._numbers.exact_roots import fractions
 from selfsim._numbers.fields import Field, Vector, to_flint
@@ -218,7 +219,8 @@ def _unless_divergent(
     if len(c) == 1:
         raise NoSolutionError("it needs more terms")
     found = fit(c, field, rank=rank, any_side=any_side)
-    sizes = {n: float(abs(to_decimal(value)).log10()) for n, value in enumerate(c) if value != 0}
+    with decimals(8):
+        sizes = {n: float(abs(to_decimal(v)).log10()) for n, v in enumerate(c) if v != 0}
     if found.fixed_by == len(c) and _diverges(sizes):
         raise NoSolutionError(_DIVERGENT)
     return found
