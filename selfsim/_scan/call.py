@@ -24,7 +24,6 @@ from selfsim._series.coercion import SeriesLike, as_series
 from selfsim._series.couplings import along_ray
 from selfsim._series.exponential_law import exponential_formula
 from selfsim._series.large_order import LargeOrderLike, as_large_order
-from selfsim._series.power_law import PowerLaw
 from selfsim._series.series import Series
 
 _MOST_ROWS, _MOST_TERMS = 20_000_000, 1_000
@@ -72,8 +71,6 @@ def _limit(limit: Any, series: Series) -> Any:
 
 
 def _symbols_of(thing: Any) -> set[Symbol]:
-    if isinstance(thing, PowerLaw):
-        thing = thing.amplitude, thing.exponent, thing.at
     if isinstance(thing, tuple):
         return {symbol for part in thing for symbol in _symbols_of(part)}
     return symbols_in(thing) if isinstance(thing, Expr) else set(getattr(thing, "parameters", ()))

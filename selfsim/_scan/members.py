@@ -1,4 +1,8 @@
-"""The members of one series, the pilot, fitted again to a block of series of the same shape."""
+"""The members of one series, fitted again to a block of series with the same powers.
+
+That one series is the pilot. It is fitted in decimals and takes every decision, such as the degrees
+of a fit. The others are the rows of a table of doubles, and follow it.
+"""
 
 import contextlib
 import math

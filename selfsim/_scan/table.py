@@ -95,14 +95,9 @@ class Table:
 
 
 def _with_values(thing: Any, values: Mapping[Symbol, Expr]) -> Any:
-    if isinstance(thing, Series | LargeOrder):
+    if isinstance(thing, Series | LargeOrder | PowerLaw):
         own = {symbol: values[symbol] for symbol in thing.parameters if symbol in values}
         return thing.subs(own) if own else thing
-    if isinstance(thing, PowerLaw):
-        amplitude, exponent, at = (
-            _with_values(part, values) for part in (thing.amplitude, thing.exponent, thing.at)
-        )
-        return PowerLaw(amplitude, exponent, at=at, errors=thing.errors)
     if type(thing) is tuple:
         return tuple(_with_values(part, values) for part in thing)
     return substituted(thing, values) if isinstance(thing, Expr) else thing

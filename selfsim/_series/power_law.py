@@ -2,19 +2,21 @@
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Real
 from typing import Any, TypeAlias
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from selfsim._base import InputError, collected_doubts, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.exact_roots import power_of
-from selfsim._numbers.symbols import same_symbols
+from selfsim._numbers.growth import substituted
+from selfsim._numbers.symbols import Name, same_symbols, symbols_in
 from selfsim._series.arguments import Scalar, is_sequence, to_expr
+from selfsim._series.assignments import assignments, resolve
 from selfsim._series.expansion import Truncation
 from selfsim._series.exponential_law import exponential_formula
 from selfsim._series.far_series import far_series
@@ -74,6 +76,37 @@ class PowerLaw:
             object.__setattr__(self, name, None if value is None else to_expr(value, name))
         if self.amplitude == 0:
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        """The free symbols, sorted by name."""
+        parts = filter(None, (self.amplitude, self.exponent, self.at))
+        return tuple(sorted({symbol for part in parts for symbol in symbols_in(part)}, key=str))
+
+    def subs(self, values: Mapping[Name, Scalar] | None = None, /, **named: Scalar) -> "PowerLaw":
+        """Give parameters values.
+
+        Parameters
+        ----------
+        values, **named
+            As in `subs(N=1)` or `subs({N: 1})`.
+
+        Returns
+        -------
+        PowerLaw
+            The new law.
+
+        Examples
+        --------
+        >>> import selfsim as ss
+        >>> ss.PowerLaw(None, "1/(N + 2)").subs(N=1).exponent
+        1/3
+        """
+        mapping = resolve(assignments(values, None, named), self.parameters)
+        amplitude, at = (
+            v if v is None else substituted(v, mapping) for v in (self.amplitude, self.at)
+        )
+        return PowerLaw(amplitude, substituted(self.exponent, mapping), at=at, errors=self.errors)
 
     @property
     def exact_amplitude(self) -> Expr | None:
