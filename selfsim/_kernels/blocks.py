@@ -1,8 +1,10 @@
 """The fast path: a program run in place on cache-sized blocks, over threads where that pays."""
 
+import contextlib
 import math
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import copy_context
 from functools import partial
@@ -18,7 +20,7 @@ from selfsim._numbers.decimals import Array
 BLOCK = 65_536  # small enough for the cache, large enough that threads seldom wait for each other
 SMALLEST, LARGEST = 1e-300, 1e300
 POINTS_PER_THREAD = 100_000
-Slabs = Iterator[tuple[int, tuple[Any, ...]]]  # each one's flat start, and its index
+Slab = tuple[int, tuple[Any, ...]]  # its flat start, and its index
 
 
 def _store(function: Callable[..., Any], *arrays: Array) -> bool:
@@ -93,40 +95,42 @@ class Plan:
         return doubtful
 
 
-def thread_count(points: int) -> int:
-    """As many threads as the work repays, the CPU affinity allows and OMP_NUM_THREADS permits."""
+def allowed_threads() -> int:
+    """As many as the CPU affinity allows and OMP_NUM_THREADS permits."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     setting = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
-    permitted = int(setting) if setting.isdecimal() and int(setting) > 0 else points
-    return max(1, min(allowed or 1, permitted, points // POINTS_PER_THREAD))
+    permitted = int(setting) if setting.isdecimal() and int(setting) > 0 else math.inf
+    return int(min(allowed or 1, permitted))
 
 
-def _slabs(shape: tuple[int, ...], most: int) -> Slabs:
+def slabs_of(shape: tuple[int, ...], most: int) -> list[Slab]:
     """Pieces of at most so many points that are contiguous in C order."""
     axis = next(n for n in range(len(shape)) if math.prod(shape[n + 1 :]) <= most)
     row, length = math.prod(shape[axis + 1 :]), shape[axis]
-    slabs = [
+    return [
         ((number * length + first) * row, (*outer, slice(first, first + most // row)))
         for number, outer in enumerate(np.ndindex(shape[:axis]))
         for first in range(0, length, most // row)
     ]
-    return iter(slabs)  # threads can share it: next() on it is atomic
 
 
-def share_slabs(shape: tuple[int, ...], work: Callable[[Slabs], None], most: int) -> None:
+def _share_slabs(shape: tuple[int, ...], work: Callable[[Iterator[Slab]], None]) -> None:
     """Each thread does the work on as many slabs as it can draw."""
     size = math.prod(shape)
-    threads = thread_count(size)
-    slabs = _slabs(shape, min(most, math.ceil(size / threads)))
+    threads = max(1, min(allowed_threads(), size // POINTS_PER_THREAD))
+    waiting = deque(slabs_of(shape, min(BLOCK, math.ceil(size / threads))))
     errors: list[BaseException] = []
+
+    def drawn() -> Iterator[Slab]:
+        with contextlib.suppress(IndexError):  # a deque serves threads safely, even with no GIL
+            while not errors:
+                yield waiting.popleft()
 
     def guarded() -> None:
         try:
-            work(slabs)
+            work(drawn())
         except BaseException as error:
             errors.append(error)
-            for _ in slabs:  # leave the others nothing more to do
-                pass
 
     # Threads live for one call only, so there is no pool for a fork to break or callers to share.
     contexts = [copy_context() for _ in range(threads - 1)]  # for their doubts
@@ -147,7 +151,7 @@ def run_in_blocks(
     """Fill a large output. `redo` gives the values at the flat positions that need care."""
     varying = {n: np.broadcast_to(v, output.shape) for n, v in enumerate(given) if v.ndim}
 
-    def work(slabs: Slabs) -> None:
+    def work(slabs: Iterator[Slab]) -> None:
         scratch, flags = np.empty((plan.scratch, BLOCK), output.dtype), dict[str, int]()
         with np.errstate(all="call", call=flags.__setitem__):
             for start, index in slabs:
@@ -159,4 +163,4 @@ def run_in_blocks(
                 if doubtful is not None and doubtful.any():
                     block[doubtful] = redo(start + np.flatnonzero(doubtful))
 
-    share_slabs(output.shape, work, BLOCK)
+    _share_slabs(output.shape, work)

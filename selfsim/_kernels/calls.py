@@ -26,6 +26,8 @@ from selfsim._numbers.contexts import own_context, users_number
 from selfsim._numbers.decimals import Array, exact
 from selfsim._series.arguments import is_sequence, to_expr
 
+_MOST_AXES = 32  # numpy broadcasts no more
+
 
 def bind(evaluator: Evaluator, given: Sequence[Any], named: Mapping[str, Any]) -> Sequence[Any]:
     """Positional and named values in the order of the arguments."""
@@ -82,6 +84,22 @@ def _need_aligning(xarray: Any, values: Sequence[Any]) -> bool:
     )
 
 
+def _without_single_axes(
+    evaluator: Evaluator, doubles: Callable[..., Array], values: Sequence[Any], arrays: list[Array]
+) -> Any:
+    """An array of so many axes fits in memory only if most have the length 1."""
+    axes = max(array.ndim for array in arrays)
+    shapes = np.array([(1,) * (axes - array.ndim) + array.shape for array in arrays])
+    is_kept = (shapes != 1).any(axis=0)
+    if is_kept.sum() > _MOST_AXES:
+        raise InputError(f"the arrays have over {_MOST_AXES} axes of length above 1; reshape them")
+    own = (v if np.ma.isMaskedArray(v) else a for v, a in zip(values, arrays, strict=True))
+    squeezed = (a.reshape(shape[is_kept]) for a, shape in zip(own, shapes, strict=True))
+    result, shape = np.asanyarray(on_arrays(evaluator, doubles, *squeezed)), np.ones(axes, int)
+    shape[is_kept] = result.shape
+    return result.reshape(shape)
+
+
 @warns_once
 def on_arrays(evaluator: Evaluator, doubles: Callable[..., Array], *given: Any) -> Any:
     values = bind(evaluator, given, {})
@@ -90,6 +108,8 @@ def on_arrays(evaluator: Evaluator, doubles: Callable[..., Array], *given: Any) 
         plain = functools.partial(on_arrays, evaluator, doubles)
         return xarray.apply_ufunc(plain, *values, join="inner", dask="parallelized")
     arrays = list(map(as_array, values, evaluator.arguments))
+    if max(array.ndim for array in arrays) > _MOST_AXES:
+        return _without_single_axes(evaluator, doubles, values, arrays)
     if len(arrays) > 1:
         try:
             np.broadcast(*arrays)

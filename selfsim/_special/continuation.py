@@ -296,7 +296,7 @@ class Paths:
             return np.ones(t.shape, bool)
         shares = t[:, None] / self.equation.roots
         is_passed = (shares.real > 1 - _WHOLE) & (abs(shares.imag) < ON_AXIS * shares.real)
-        return is_passed.any(axis=1)
+        return np.asarray(is_passed.any(axis=1))
 
     def checked(self, t: Number, digits: int, slopes: int = 0) -> tuple[Number, int] | None:
         """The value, and a precision that gives it. Other solutions can grow out of rounding."""

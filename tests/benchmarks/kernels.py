@@ -65,6 +65,21 @@ def sizes():
             yield row(f"{work}, {size:,}, default", usual, times["numpy"], times[usual])
 
 
+def against_prange():
+    """The median of several races, as a ratio of polynomials leaves little between the two."""
+    for work in ("Padé", "Levin"):
+        f = FORMULAS[work]()
+        kernel, peer = f.lambdify("compiled"), with_numba(*plain(f), True)
+        for size in SIZES[2:]:
+            (x,) = points(f, size)
+            np.testing.assert_allclose(kernel(x), peer(x), rtol=1e-11)
+            calls = {"own": partial(kernel, x), "peer": partial(peer, x)}
+            races = sorted(
+                (timed(calls, size) for _ in range(9)), key=lambda t: t["peer"] / t["own"]
+            )
+            yield row(f"{work}, {size:,}, compiled", "prange", *races[4].values())
+
+
 def first_calls():
     """From the formula to its first values. LLVM is already loaded."""
     x = np.linspace(0, 2, 1_000)
@@ -113,4 +128,4 @@ def memory():
     yield row(work, "the output", peak, size, lambda size: f"{size / 1e6:.0f} MB")
 
 
-GROUPS = (sizes, first_calls, one_float, borel, memory)
+GROUPS = (sizes, against_prange, first_calls, one_float, borel, memory)

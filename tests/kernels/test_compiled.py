@@ -306,3 +306,27 @@ def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "llvmlite", None)
     with pytest.raises(ss.InputError, match=r"pip install 'selfsim\[fast\]'"):
         ss.exponential([1, 1]).lambdify("compiled")
+
+
+def test_a_masked_feature_is_not_used_though_the_name_implies_it(monkeypatch):
+    if not (host := processor.host()).is_x86:
+        pytest.skip("these are features of x86")
+    llvm = pytest.importorskip("llvmlite.binding")
+    told = {
+        name: name in host.features and "512" not in name for name in llvm.get_host_cpu_features()
+    }
+    monkeypatch.setattr(llvm, "get_host_cpu_features", lambda: told)
+    monkeypatch.setattr(llvm, "get_host_cpu_name", lambda: "skylake-avx512")
+    source = "define V @twice(V %a) {%b = fadd V %a, %a  ret V %b}".replace("V", "<8 x double>")
+    machine = processor.target_machine(processor.host.__wrapped__())
+    assembly = machine.emit_assembly(llvm.parse_assembly(source))
+    assert "addpd" in assembly and "zmm" not in assembly
+
+
+def test_numpy_does_the_work_where_executable_memory_is_forbidden(monkeypatch):
+    def forbidden():
+        raise OSError(13, "cannot allocate executable memory")
+
+    monkeypatch.setattr("llvmlite.binding.check_jit_execution", forbidden)
+    kernel = ss.pade([1, -1]).lambdify("compiled")
+    assert not kernel.is_inlined and kernel([1.0, 3.0]).tolist() == [0.5, 0.25]

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import subprocess
+import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -77,16 +79,59 @@ def test_special_points_keep_their_care(backend):
         (3, None, 150_000, 0),
     ],
 )
-def test_threads_respect_the_machine(monkeypatch, cores, setting, size, helpers, backend):
+def test_threads_respect_the_machine(monkeypatch, cores, setting, size, helpers):
     started, start = [], threading.Thread.start
     monkeypatch.setattr(threading.Thread, "start", lambda t: (started.append(t), start(t)))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cores)), raising=False)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     if setting:
         monkeypatch.setenv("OMP_NUM_THREADS", setting)
-    kernel = ss.exponential([1, -1]).lambdify(backend)
+    kernel = ss.exponential([1, -1]).lambdify()
     np.testing.assert_allclose(kernel(X[:size]), np.exp(-X[:size]), rtol=1e-15)
     assert len(started) == helpers
+
+
+COUNT_HELPERS = """
+import os, time, numpy, selfsim
+def helpers(): return len(os.listdir("/proc/self/task")) - before
+os.sched_getaffinity, before = lambda _: range(3), len(os.listdir("/proc/self/task"))
+kernel, counts = selfsim.pade([1, -1]).lambdify("compiled"), []
+for setting, size in (("1", 500_000), ("2", 50_000), ("2", 500_000), ("8", 500_000)):
+    os.environ["OMP_NUM_THREADS"] = setting
+    selfsim.pade([1, -1]).lambdify("compiled")(numpy.ones(size))
+    counts.append(helpers())
+while helpers():
+    time.sleep(0.05)
+print(counts, kernel(numpy.ones(500_000)).sum())  # its helpers are awake as the process ends
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")
+def test_compiled_helpers_respect_the_machine_and_then_end():
+    found = subprocess.check_output([sys.executable, "-c", COUNT_HELPERS], text=True)
+    assert found == "[0, 0, 1, 2] 250000.0\n"
+
+
+@pytest.mark.parametrize(
+    "shapes", [((30_011,), ()), ((9_000,), (3, 1)), ((700,), (45, 1)), ((), (50_001,))]
+)
+def test_many_calls_in_a_row_among_more_helpers_than_cores(monkeypatch, shapes):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(5), raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    kernel = ss.pade("1 - a x + O(x^2)").lambdify("compiled")
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        x, a = map(random.random, shapes)
+        np.testing.assert_allclose(kernel(x, a), 1 / (1 + a * x), rtol=1e-15)
+
+
+@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "2.0.0", reason="it has only 32 axes")
+def test_more_axes_than_numpy_broadcasts(backend):
+    x, a = np.reshape([1.0, 3.0], (2,) + (1,) * 32), np.array([1.0, 2.0, 5.0])
+    values = ss.pade("1 - a x + O(x^2)").lambdify(backend)(x, a)
+    np.testing.assert_allclose(values, 1 / (1 + a * x), rtol=1e-15)
+    assert values.shape == (2,) + (1,) * 31 + (3,)
+    assert ss.pade([1, -1]).lambdify(backend)(np.ones((1,) * 33)).shape == (1,) * 33
 
 
 def test_several_threads_call_one_kernel(backend):

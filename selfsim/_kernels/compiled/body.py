@@ -20,6 +20,7 @@ from selfsim._kernels.program import CONSTANT, VARIABLE, Program
 # All sizes are powers of 2.
 _RANGE = 1000  # of any value
 _INPUT, _NARROW, _EXP = 80, 330, 600  # what is asked of an input, of a tested value, of a power
+_LEAST_INPUT = 30  # below that, too many points would be left to numpy
 _CANCELLED = 107  # how far a sum that is not 0 can fall below its larger term
 # An exponential inside an exponent may saturate: its cofactors are too moderate for that to show.
 _SATURATED, _COFACTOR, _SCALE = 940, 800, 60
@@ -82,7 +83,7 @@ def _polynomial(polynomial: Polynomial, t: Bounded) -> Bounded:
     sizes = {n: math.log2(size) for n, size in enumerate(polynomial.sizes) if size}
     high = max(size + n * max(t.high, 0) for n, size in sizes.items()) + math.log2(len(sizes))
     first, value = min(sizes), polynomial_of(polynomial, t.vector)
-    low = sizes[first] + first * t.low - _CANCELLED
+    low = sizes[first] + (first and first * t.low) - _CANCELLED
     if low < -_RANGE:  # so a 0 may be an underflow
         value.code.require((abs(value) > 0.0) | t.vector.equals(0.0))
     found = Bounded(value, low, high, first > 0)
@@ -161,6 +162,18 @@ class _Body:
             if is_level and 2.0**-_SCALE < abs(self.constants.get(first, 0)) < 2.0**_SCALE:
                 self.scales[last] = self.constants[factors.pop(0)] * elementary.LOG2E
 
+    def input(self, index: int, vector: Vector) -> Bounded:
+        """One that enters only polynomials may be tiny, and its test can spare them theirs."""
+        users = [self.instructions[n] for n in self.todo if index in self.instructions[n].operands]
+        if not users or any(
+            own.operation != "polynomial" or not own.detail.exact[0] for own in users
+        ):
+            return _narrowed(Bounded(vector, -math.inf, math.inf), _INPUT)
+        degree = max(len(own.detail.exact) - 1 for own in users)
+        high = min(_INPUT, max(_NARROW / degree, _LEAST_INPUT))
+        self.code.require(abs(vector) <= 2.0**high)
+        return Bounded(vector, -math.inf, high)
+
     def _constant(self, value: float) -> Bounded:
         size = math.log2(abs(value) or 1)
         return Bounded(self.code.vector(value), size, size, not value)
@@ -229,7 +242,7 @@ def result_of(program: Program, constants: Mapping[int, Any], inputs: Sequence[V
     """The same operations whichever inputs vary, so no value depends on the shape of its array."""
     body = _Body(program, constants, code := inputs[0].code)
     for index, vector in enumerate(inputs):
-        body.values[index] = _narrowed(Bounded(vector, -math.inf, math.inf), _INPUT)
+        body.values[index] = body.input(index, vector)
     for index in body.todo:
         if index not in body.merged:
             body.values[index] = body.value(index)

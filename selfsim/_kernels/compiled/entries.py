@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from selfsim._kernels.compiled.processor import MachineCode
+from selfsim._kernels.compiled.processor import MachineCode, of_python, pointer_to
 
 _RELEASES_FROM = 4_000  # points, from which other threads may run meanwhile
 _FEW_ROWS = 300  # padding so many short rows costs less than the general function
@@ -191,8 +191,10 @@ holding:
   %held.failed = call i1 @rows(i64 %rows, i64 %columns, ptr %data, ptr %inputs)
   br i1 %held.failed, label %discard, label %done
 releasing:
+  call void {call_for}(i64 %size)
   %thread = call ptr {PyEval_SaveThread}()
-  %failed = call i1 @rows(i64 %rows, i64 %columns, ptr %data, ptr %inputs)
+  %failed = call i1 {share}(
+    ptr @rows, i64 %rows, i64 %columns, ptr %data, ptr %inputs, i64 {inputs}, i64 1)
   call void {PyEval_RestoreThread}(ptr %thread)
   br i1 %failed, label %discard, label %done
 done:
@@ -240,17 +242,15 @@ _VIEW = """
 """
 
 
-def address_of(function: Any) -> int | None:
-    return ctypes.cast(function, ctypes.c_void_p).value
-
-
-def python_source(inputs: int, general: Callable[..., Any], narrowest: int, most: int) -> str:
+def python_source(
+    inputs: int, general: Callable[..., Any], narrowest: int, most: int, helpers: MachineCode
+) -> str:
     """It names objects by their addresses, so `general` must outlive the code."""
     objects = {"ndarray": np.ndarray, "float": float, "float64": np.float64, "empty": np.empty}
     objects |= {"dtype": np.dtype(float), "general": general}
     fields: dict[str, Any] = {name: id(value) for name, value in objects.items()}
-    for name in _PYTHON:
-        fields[name] = f"inttoptr (i64 {address_of(ctypes.pythonapi[name])} to ptr)"
+    fields |= of_python(_PYTHON)
+    fields |= {name: pointer_to(helpers.address(name)) for name in ("call_for", "share")}
     fields |= {"head": _HEAD, "type_offset": _HEAD - 8}
     fields |= {"releases_from": _RELEASES_FROM, "few_rows": _FEW_ROWS}
     return (_TABLE + _FROM_PYTHON).format(inputs=inputs, narrowest=narrowest, most=most, **fields)

@@ -1,24 +1,22 @@
 """Values by compiled loops. What those leave as nan is done again by numpy, with its care."""
 
-import ctypes
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from selfsim._kernels.blocks import POINTS_PER_THREAD, Slabs, share_slabs
+from selfsim._base import sympy_turn
+from selfsim._kernels.blocks import slabs_of
 from selfsim._kernels.compiled import entries, processor
 from selfsim._kernels.compiled.body import NotInlined
+from selfsim._kernels.compiled.helpers import helpers
 from selfsim._kernels.compiled.loop import Loop, loop_of
 from selfsim._kernels.compiled.processor import MachineCode
 from selfsim._kernels.evaluator import Evaluator, Remarks
 from selfsim._numbers.decimals import Array
 
-_ROWS = ctypes.CFUNCTYPE(
-    ctypes.c_uint8, ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p
-)
 Varying = tuple[bool, bool]  # whether x, and whether the parameters, change along a row
-_SLAB = 2**19  # points. A ratio of polynomials does fewer in the time that Python takes to call it.
+_SLAB = 2**22  # points. Between slabs Python can take Ctrl-C, and no copy is larger.
 _USUAL = (True, False)
 
 
@@ -28,9 +26,12 @@ class Compiled:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator, self.processor = evaluator, processor.host()
         is_plain = not evaluator.program.is_complex and evaluator.constants is not None
-        if not (is_plain and self.processor.has_fma and entries.can_read_objects()):
+        can_run = self.processor.has_fma and processor.may_run_code() and entries.can_read_objects()
+        if not (is_plain and can_run):
             raise NotInlined
         self._usual = self._loop(_USUAL)
+        self._helpers = helpers(self.processor)
+        self._helpers.follow_settings()
         self._codes: dict[Varying, MachineCode] = {}
 
     def _spread(self, varying: Varying) -> list[bool]:
@@ -48,7 +49,7 @@ class Compiled:
     def function(self, general: Callable[..., Any]) -> Callable[..., Any]:
         """Quick on floats and plain arrays. It leaves all else, and all doubt, to `general`."""
         inputs, narrowest = self.evaluator.program.inputs, self._usual.width // 2
-        entry = entries.python_source(inputs, general, narrowest, 2 * POINTS_PER_THREAD - 1)
+        entry = entries.python_source(inputs, general, narrowest, _SLAB, self._helpers.code)
         code = MachineCode(self._usual.source + entry, self.processor)
         self._codes.setdefault(_USUAL, code)
         return entries.python_function(code, general)
@@ -56,7 +57,7 @@ class Compiled:
     def c_code(self, general: Any) -> MachineCode:
         rows, inputs = self._code(_USUAL).address("rows"), self.evaluator.program.inputs
         return MachineCode(
-            entries.c_source(inputs, rows, entries.address_of(general)), self.processor
+            entries.c_source(inputs, rows, processor.address_of(general)), self.processor
         )
 
     def _fill(self, output: Array, inputs: Sequence[Array]) -> bool:
@@ -70,8 +71,11 @@ class Compiled:
             is_ready = table.dtype == float and (table.strides[1] == 8 or not varies)
             tables[n] = table if is_ready else np.ascontiguousarray(table, float)
         views = np.array([(table.ctypes.data, table.strides[0]) for table in tables], np.int64)
-        rows = _ROWS(self._code(varying).address("rows"))
-        return bool(rows(len(tables[0]), columns, output.ctypes.data, views.ctypes.data) & 1)
+        loop, shape = self._code(varying).address("rows"), (len(tables[0]), columns)
+        with sympy_turn(False):
+            return self._helpers.run(
+                loop, shape, output.ctypes.data, views.ctypes.data, self._spread(varying)
+            )
 
     def doubles(self, *arguments: Array, remarks: Remarks | None = None) -> Array:
         """As `Evaluator.doubles`."""
@@ -80,13 +84,10 @@ class Compiled:
             return self.evaluator.doubles(*arguments, remarks=remarks)
         output = np.empty(shape or 1)
         inputs = [np.broadcast_to(a, output.shape) for a in arguments]
-
-        def work(slabs: Slabs) -> None:
-            for _, index in slabs:
-                block, own = output[index], [values[index] for values in inputs]
-                if self._fill(block, own):
-                    left = np.isnan(block)
-                    block[left] = self.evaluator.doubles(*(a[left] for a in own), remarks=remarks)
-
-        share_slabs(output.shape, work, _SLAB)
+        self._helpers.follow_settings()
+        for _, index in slabs_of(output.shape, _SLAB):
+            block, own = output[index], [values[index] for values in inputs]
+            if self._fill(block, own):
+                left = np.isnan(block)
+                block[left] = self.evaluator.doubles(*(a[left] for a in own), remarks=remarks)
         return output.reshape(shape)

@@ -95,8 +95,10 @@ class Loop(NamedTuple):
 
 def _registers(program: Program, processor: Processor) -> int:
     operations = [own.operation for own in program.instructions if own.level == VARIABLE]
-    if len(operations) > _LONG or _ARITHMETIC.issuperset(operations):
+    if len(operations) > _LONG:
         return 2
+    if _ARITHMETIC.issuperset(operations):
+        return 4 if processor.lanes == 8 else 2
     return 6 if processor.lanes == 8 else 4  # AVX-512 has twice the registers
 
 

@@ -1,7 +1,9 @@
 """The processor that the code is for, and LLVM's translation of it."""
 
+import ctypes
 import importlib
 import weakref
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -29,6 +31,7 @@ class Processor(NamedTuple):
     name: str
     features: frozenset[str]
     is_x86: bool
+    lacking: frozenset[str] = frozenset()  # a virtual machine can mask those that its name implies
 
     @property
     def lanes(self) -> int:
@@ -45,10 +48,33 @@ class Processor(NamedTuple):
 def host() -> Processor:
     llvm = _llvm()
     try:
-        features = frozenset(name for name, has in llvm.get_host_cpu_features().items() if has)
-    except RuntimeError:  # some systems do not tell
-        features = frozenset()
-    return Processor(llvm.get_host_cpu_name(), features, "x86" in llvm.get_process_triple())
+        told = dict(llvm.get_host_cpu_features())
+    except RuntimeError:  # some systems do not tell, and then the name proves nothing either
+        told = {}
+    features = frozenset(name for name, has in told.items() if has)
+    name, is_x86 = (
+        llvm.get_host_cpu_name() if told else "generic",
+        "x86" in llvm.get_process_triple(),
+    )
+    return Processor(name, features, is_x86, frozenset(told) - features)
+
+
+def may_run_code() -> bool:
+    """SELinux and hardened systems can forbid executable memory, and LLVM would then crash."""
+    try:
+        _llvm().check_jit_execution()
+    except OSError:
+        return False
+    return True
+
+
+def target_machine(processor: Processor) -> Any:
+    llvm = _llvm()
+    present = [f"+{name}" for name in sorted(processor.features)]
+    absent = [f"-{name}" for name in sorted(processor.lacking)]  # they come last, and so prevail
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        cpu=processor.name, features=",".join(present + absent), opt=1, jit=True
+    )
 
 
 class MachineCode:
@@ -56,12 +82,7 @@ class MachineCode:
 
     def __init__(self, source: str, processor: Processor) -> None:
         llvm = _llvm()
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-            cpu=processor.name,
-            features=",".join(f"+{name}" for name in sorted(processor.features)),
-            opt=1,
-            jit=True,
-        )
+        machine = target_machine(processor)
         module = llvm.parse_assembly(source, llvm.create_context())
         module.verify()
         self._engine = llvm.create_mcjit_compiler(module, machine)
@@ -71,3 +92,16 @@ class MachineCode:
 
     def address(self, function: str) -> int:
         return self._engine.get_function_address(function)
+
+
+def address_of(function: Any) -> int | None:
+    return ctypes.cast(function, ctypes.c_void_p).value
+
+
+def pointer_to(address: int | None) -> str:
+    return f"inttoptr (i64 {address} to ptr)"
+
+
+def of_python(functions: Iterable[str]) -> dict[str, str]:
+    """Those of the interpreter's C interface, as LLVM's language can call them."""
+    return {name: pointer_to(address_of(ctypes.pythonapi[name])) for name in functions}

@@ -8,7 +8,7 @@ and their operations go before the loop. The text holds only numbers and numbere
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -181,15 +181,18 @@ class Code:
         lines.append(f"{joined}.all = icmp eq i{self.lanes} {joined}.bits, -1")
         return f"{joined}.all"
 
-    def unless(self, mask: Vector, usual: Vector, function: str, argument: Vector) -> Vector:
-        """`usual` where the mask holds. The function gives the rest, and is called if need be."""
+    def unless(self, mask: Vector, usual: Vector, rare: Callable[[], Vector]) -> Vector:
+        """`usual` where the mask holds. What `rare` writes gives the rest, and runs if need be."""
         is_usual, start = self.everywhere(mask), self.name()
         lines, label = self.lines(mask.varies), start[1:]
         lines += [f"br label {start}", f"{label}:"]
-        lines += [f"br i1 {is_usual}, label {start}.end, label {start}.rare", f"{label}.rare:"]
-        mended = mask.choose(usual, self.call(function, argument))
-        self.lines(mask.varies).extend([f"br label {start}.end", f"{label}.end:"])
-        text = f"phi {self.type()} [{{0}}, {start}], [{{1}}, {start}.rare]"
+        branch = f"br i1 {is_usual}, label {start}.end, label {start}.rare"
+        lines += [f'{branch}, !prof !{{!"branch_weights", i32 10000, i32 1}}', f"{label}.rare:"]
+        mended = mask.choose(usual, rare())
+        lines = self.lines(mask.varies)
+        lines += [f"br label {start}.mended", f"{label}.mended:"]
+        lines += [f"br label {start}.end", f"{label}.end:"]
+        text = f"phi {self.type()} [{{0}}, {start}], [{{1}}, {start}.mended]"
         joined = self.emit(text, REAL, usual, mended)
         self.lines(mask.varies)  # nothing may come between these
         return joined
