@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from selfsim._base import InputError, excerpt, note_doubt
-from selfsim._numbers.decimals import exact, exact_power
+from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.powers import real_part, sign_of
 from selfsim._numbers.symbols import to_symbol
 from selfsim._reading.terms import Terms, settled
@@ -37,6 +37,8 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
         coefficients = coefficients.coefficients[::-1]
     elif hasattr(coefficients, "convert") and hasattr(coefficients, "coef"):  # numpy.polynomial
         coefficients = coefficients.convert(kind=np.polynomial.Polynomial).coef
+    elif type(coefficients).__module__.startswith("flint.") and hasattr(coefficients, "coeffs"):
+        coefficients = coefficients.coeffs()
     entries = enumerate(as_list(coefficients, "coefficient"))
     values = [to_written(value, f"coefficient {n}") for n, value in entries]
     if not values:
@@ -49,29 +51,6 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
     exponents = list(map(exact_power, exponents))
     x = to_symbol("x" if variable is None else variable, "the variable")
     return settled(Terms(values, exponents, x, x, direction_of(exponents)))
-
-
-def is_zero(coefficient: Expr) -> bool:
-    """Whether a coefficient vanishes, also in disguise as (n + 1)**2 - n**2 - 2*n - 1 does."""
-    if coefficient.is_Number:
-        return bool(coefficient.is_zero)
-    if coefficient.is_Mul:
-        return any(map(is_zero, coefficient.args))
-    inner = coefficient.atoms(sympy.Function, sympy.Pow)
-    # Sampling exp(exp(exp(n))), or expanding a high power, could take for ever.
-    risky = (
-        p.free_symbols and not (p.is_Pow and p.exp.is_Number and abs(p.exp) <= 30) for p in inner
-    )
-    if not coefficient.is_Add or any(risky) or len(inner) > 30:
-        return False
-    symbols = sorted(coefficient.free_symbols, key=str)
-    sample = {s: sympy.Float(1 + 1 / (n + 2.718281828), 60) for n, s in enumerate(symbols)}
-    parts = [exact(part).xreplace(sample).evalf(60) for part in coefficient.args]
-    if not all(part.is_number and part.is_finite for part in parts):
-        return False
-    if abs(sympy.Add(*parts).evalf(60)) > 1e-50 * max(abs(part) for part in parts):
-        return False
-    return sympy.count_ops(coefficient) < 200 and bool(exact(coefficient).equals(0))
 
 
 def expanded_too(coefficients: Sequence[Expr], powers: Sequence[Expr], symbol: Symbol) -> bool:

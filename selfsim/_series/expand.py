@@ -118,6 +118,8 @@ def expand(expr: Expr, known: Mapping[Symbol, Expansion], count: int) -> Expansi
         return parts[0].exp(count)
     if isinstance(expr, sympy.log):
         return parts[0].log(count)
+    if isinstance(expr, sympy.Abs) and all(c.is_number for c in parts[0].terms.values()):
+        return parts[0].modulus(count)
     if isinstance(expr, sympy.Function) and len(parts) == 1:
         center, small = parts[0].split_constant()
         if center == 0 and small.terms and expr.func in _QUOTIENTS:

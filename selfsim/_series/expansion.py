@@ -16,7 +16,7 @@ from selfsim._numbers.exact_roots import is_long_root, power_of
 from selfsim._numbers.growth import check_computed_power
 from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.powers import compare_powers
-from selfsim._series.normal_form import normal_form
+from selfsim._series.normal_form import is_zero, normal_form
 
 LOG = sympy.Dummy("L", real=True)  # in a coefficient: the logarithm of the small quantity
 _by_size = cmp_to_key(compare_powers)
@@ -122,6 +122,8 @@ class Expansion:
         if not self.terms:
             raise TooFewTerms("the series has no nonzero term to divide by")
         power, leading = next(iter(self.terms.items()))
+        if is_zero(leading):  # in disguise, as log(4) - 2 log(2) is
+            return Expansion.of({**self.terms, power: S.Zero}, self.truncation).factored()
         rest = {p - power: normal_form(c / leading) for p, c in self.terms.items() if p != power}
         return (
             leading,
@@ -167,6 +169,23 @@ class Expansion:
             result[p] = normal_form(sympy.Add(*parts) / p)
         return Expansion.of(result, truncation)
 
+    def _turns_below_cut(self, leading: Expr) -> Expr:
+        """Of a small sum: -2 pi i if leading (1 + self) nears the negative axis from below; else 0.
+
+        That is what its principal logarithm has beyond that of `leading`.
+        """
+        if not (leading.is_number and leading.is_extended_negative):
+            return S.Zero
+        parts = (
+            sympy.im(c.evalf(30)) for c in self.terms.values() if c.is_number and c.has(sympy.I)
+        )
+        first = next((part for part in parts if part != 0), S.Zero)
+        return -2 * sympy.pi * sympy.I if first.is_positive else S.Zero
+
+    def modulus(self, count: int) -> Expansion:
+        mirrored = {p.conjugate(): c.conjugate() for p, c in self.terms.items()}
+        return self.times(Expansion.of(mirrored, self.truncation), count).power(S.Half, count)
+
     def power(self, exponent: Expr, count: int) -> Expansion:
         if exponent.is_Integer and 0 < exponent <= 16:
             result = self
@@ -179,6 +198,8 @@ class Expansion:
         check_computed_power(leading, exponent)
         binomial = small._recur(lambda p, q: (exponent + 1) * q - p, count)
         size = power_of(leading, exponent) if is_long_root(leading, exponent) else leading**exponent
+        if turn := small._turns_below_cut(leading):
+            size = sympy.expand_complex(size * sympy.exp(turn * exponent))
         return binomial.scaled(size, sympy.expand(power * exponent))
 
     def exp(self, count: int) -> Expansion:
@@ -194,7 +215,8 @@ class Expansion:
         slope = Expansion({p: p * c for p, c in small.terms.items()}, small.truncation)
         ratio = slope.times(small._recur(lambda p, q: -p, count), count)
         terms = {p: normal_form(c / p) for p, c in ratio.terms.items()}
-        return Expansion.of({S.Zero: sympy.log(leading) + power * LOG, **terms}, ratio.truncation)
+        constant = sympy.log(leading) + small._turns_below_cut(leading) + power * LOG
+        return Expansion.of({S.Zero: constant, **terms}, ratio.truncation)
 
     def taylor(self, coefficients: Iterable[Expr], count: int) -> Expansion:
         """The sum of coefficients[k] * self**k, for a small self."""

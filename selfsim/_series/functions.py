@@ -10,12 +10,16 @@ from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.symbols import Name, symbols_in, to_symbol
 from selfsim._reading.terms import read_expr
+from selfsim._series.agreement import is_borne_out
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
 
 _MOST_BY_SYMPY = 20
-_CLOSE = sympy.Float("1.2345678e-20", 99)  # a float: sympy would work out gamma(10**20) exactly
+_INVERSE = [
+    sympy.asin, sympy.acos, sympy.atan, sympy.acot, sympy.asec, sympy.acsc, sympy.asinh,
+    sympy.acosh, sympy.atanh, sympy.acoth, sympy.asech, sympy.acsch,
+]  # fmt: skip
 
 
 def point_of(function: Expr, variable: Name | None, about: Expr) -> ExpansionPoint:
@@ -31,25 +35,26 @@ def point_of(function: Expr, variable: Name | None, about: Expr) -> ExpansionPoi
     return ExpansionPoint(x, x, -1) if about.is_infinite else ExpansionPoint(x, x - about)
 
 
+def _no_series(function: Expr, about: ExpansionPoint) -> InputError:
+    return InputError(
+        f"{excerpt(function)} has no series in powers of {about.base} that agrees with its values; "
+        "simplify it, or give its terms"
+    )
+
+
 def _by_sympy(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
     """Far slower, but it knows the poles and the asymptotic series of special functions."""
     x, t = about.variable, sympy.Dummy(about.variable.name, positive=True)
     local = exact(function).xreplace({x: about.at_base(t)})
-    refusal = InputError(f"{excerpt(function)} has no series in powers of {about.base}")
     try:
         found = local.series(t, 0 if about.direction > 0 else sympy.oo, count)
         terms = read_expr(found, t)
-    except (ArithmeticError, NotImplementedError, ValueError, sympy.PoleError, RecursionError):
-        raise refusal from None
+    except Exception:  # sympy fails in many ways
+        raise _no_series(function, about) from None
     if terms.prefactor != 1:
         factor = excerpt(terms.prefactor.xreplace({t: about.base}))
         raise InputError(f"the series has the prefactor {factor}; divide the function by it first")
     sign = about.direction
-    # sympy gives -pi/2 for atan(log(x)), whose corrections are no powers.
-    close = [side.evalf(99, subs={t: _CLOSE**sign}) for side in (local, found.removeO())]
-    is_known = all(value.is_number and value.is_finite for value in close)
-    if is_known and abs(close[0] - close[1]) > abs(close[0]) / 1000 + _CLOSE ** (count - 1):
-        raise refusal
     end = None if terms.remainder is None else Truncation(sign * terms.remainder, False)
     pairs = zip(terms.powers, terms.coefficients, strict=True)
     logarithm = {sympy.log(t): sign * LOG}
@@ -62,12 +67,24 @@ def _expansion(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
     def enough(found: Expansion) -> bool:
         return len(found.terms) > count  # one more shows where the remainder starts
 
-    known = {about.variable: about.expansion_of_variable()}
-    with contextlib.suppress(InputError):
-        return expand_until(partial(expand, function, known), count + 2, enough).cut(count)
+    real = sympy.Dummy(real=True)  # sympy splits a plain symbol into its two parts
+    known = dict.fromkeys([about.variable, real], about.expansion_of_variable())
+    has_parts = function.has(sympy.re, sympy.im, sympy.conjugate, sympy.arg)
+    plain = function.xreplace({about.variable: real}) if has_parts else function
+    # As logarithms, the inverse functions follow the side from which their cuts are reached.
+    by_logarithms = plain.rewrite(_INVERSE, sympy.log)
+    for form in dict.fromkeys([plain, by_logarithms]):
+        with contextlib.suppress(InputError):
+            found = expand_until(partial(expand, form, known), count + 2, enough)
+            is_plain = form is plain or not any(c.has(LOG) for c in found.terms.values())
+            if is_plain and is_borne_out(found, function, about):
+                return found.cut(count)
     if count > _MOST_BY_SYMPY:
         raise InputError(f"only sympy can expand this, which is limited to {_MOST_BY_SYMPY} terms")
-    return expand_until(partial(_by_sympy, function, about), count + 1, enough).cut(count)
+    found = expand_until(partial(_by_sympy, function, about), count + 1, enough)
+    if not is_borne_out(found, function, about):  # as atan(log(x)), whose corrections are no powers
+        raise _no_series(function, about)
+    return found.cut(count)
 
 
 def on_real_side(

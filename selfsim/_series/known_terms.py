@@ -19,9 +19,8 @@ from selfsim._numbers.precision import Deviations, Roundings
 from selfsim._numbers.symbols import same_symbols, symbols_in
 from selfsim._reading.terms import Terms
 from selfsim._series.arguments import Scalar, to_exprs
-from selfsim._series.checks import is_zero
 from selfsim._series.expansion import Expansion, Truncation
-from selfsim._series.normal_form import normal_form
+from selfsim._series.normal_form import is_zero, normal_form, with_explicit_i
 from selfsim._series.point import ExpansionPoint
 
 
@@ -43,7 +42,10 @@ class SeriesTerms:
             (c, p) for c, p in zip(terms.coefficients, terms.powers, strict=True) if not is_zero(c)
         ]
         logarithm = sympy.log(terms.base)  # the one function of the variable in a coefficient
-        pairs, constant = [(collected_by(c, logarithm), p) for c, p in pairs], {logarithm: S.Pi}
+        pairs, constant = (
+            [(collected_by(with_explicit_i(c), logarithm), p) for c, p in pairs],
+            {logarithm: S.Pi},
+        )
         symbols = {s for c, p in pairs for s in symbols_in(c.xreplace(constant)) | symbols_in(p)}
         if any(symbol.name == terms.variable.name for symbol in symbols):
             raise InputError(

@@ -11,6 +11,8 @@ import flint
 import sympy
 from sympy import Expr
 
+from selfsim._numbers.decimals import exact
+
 _Monomials = dict[tuple[int, ...], flint.fmpq]
 
 _HIGHEST_POWER = 8  # of a sum; beyond it, sympy's multinomial formula is quicker
@@ -112,3 +114,36 @@ def normal_form(coefficient: Expr) -> Expr:
     if any(p.base.is_Add and p.exp.is_negative for p in coefficient.atoms(sympy.Pow)):
         return _lowest_terms(coefficient)
     return _multiplied_out(coefficient)
+
+
+def is_zero(coefficient: Expr) -> bool:
+    """Whether a coefficient vanishes, also in disguise as (n + 1)**2 - n**2 - 2*n - 1 does."""
+    if coefficient.is_Number:
+        return bool(coefficient.is_zero)
+    if coefficient.is_Mul:
+        return any(map(is_zero, coefficient.args))
+    inner = coefficient.atoms(sympy.Function, sympy.Pow)
+    # Sampling exp(exp(exp(n))), or expanding a high power, could take for ever.
+    risky = (
+        p.free_symbols and not (p.is_Pow and p.exp.is_Number and abs(p.exp) <= 30) for p in inner
+    )
+    if not coefficient.is_Add or any(risky) or len(inner) > 30:
+        return False
+    symbols = sorted(coefficient.free_symbols, key=str)
+    sample = {s: sympy.Float(1 + 1 / (n + 2.718281828), 60) for n, s in enumerate(symbols)}
+    parts = [exact(part).xreplace(sample).evalf(60) for part in coefficient.args]
+    if not all(part.is_number and part.is_finite for part in parts):
+        return False
+    if abs(sympy.Add(*parts).evalf(60)) > 1e-50 * max(abs(part) for part in parts):
+        return False
+    return sympy.count_ops(coefficient) < 200 and bool(exact(coefficient).equals(0))
+
+
+def with_explicit_i(coefficient: Expr) -> Expr:
+    """A complex number such as (-1)^(1/3) or asin(2) in parts, so that it shows as complex."""
+    if coefficient.is_Atom:
+        return coefficient
+    numbers = (part for part in coefficient.atoms(sympy.Pow, sympy.Function) if part.is_number)
+    hidden = (n for n in numbers if not (n.has(sympy.I) or n.is_extended_real))
+    parts = {n: sympy.re(n) + sympy.I * sympy.im(n) for n in hidden if n.evalf().has(sympy.I)}
+    return coefficient.xreplace(parts)
