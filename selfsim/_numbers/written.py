@@ -6,14 +6,19 @@ import os
 from decimal import Decimal
 from typing import Any
 
+import flint
+import mpmath
 import numpy as np
 import sympy
 from mpmath import libmp
 from sympy import Expr, Float, S
 
 from selfsim._numbers.decimals import DOUBLE_DIGITS, exact, log_size, typed_decimal
+from selfsim._numbers.foreign import from_foreign, package_of
 from selfsim._numbers.growth import too_long
 from selfsim._numbers.limits import MAX_DIGITS
+
+_ROUNDING = 1e-14  # a relative radius
 
 
 def is_short_binary(value: Expr, bits: int = 30) -> bool:
@@ -37,10 +42,12 @@ class Written(sympy.AtomicExpr):
     stated: Expr  # its uncertainty, or 0
     source: str  # by which an uncertain number is known again in every series made from it
 
-    def __new__(cls, value: Expr, half_unit: float = 0.0, stated: Expr = S.Zero) -> "Written":
+    def __new__(
+        cls, value: Expr, half_unit: float = 0.0, stated: Expr = S.Zero, source: str = ""
+    ) -> "Written":
         number = super().__new__(cls)
         number.value, number.half_unit, number.stated = value, half_unit, stated
-        number.source = os.urandom(8).hex() if stated else ""
+        number.source = source or (os.urandom(8).hex() if stated else "")
         return number
 
     def _hashable_content(self) -> tuple[Any, ...]:
@@ -73,12 +80,56 @@ def from_float(value: Float) -> Written:
     return Written(value, 0.0 if is_count or is_short_binary(value) else half_unit)
 
 
+def _from_ball(middle: tuple[Any, ...], radius: tuple[Any, ...]) -> Expr:
+    """From mpmath's raw numbers. A radius as small as a double's rounding counts as such."""
+    value, size = (Float(raw, precision=max(raw[3], 53)) for raw in (middle, radius))
+    if not (value.is_finite and size.is_finite):
+        return S.NaN
+    if size.is_zero:
+        return exact(value) if is_short_binary(value) else value
+    if size < _ROUNDING * abs(value):
+        return Written(value, float(size / abs(value)) * first_digit_units(value))
+    return Written(S.Zero if value.is_zero else value, stated=exact(size))
+
+
+def _from_package(value: Any) -> Any:
+    """The numbers of python-flint, mpmath.iv, uncertainties and gvar; None for any other."""
+    if isinstance(value, flint.fmpz | flint.fmpq):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, mpmath.iv.mpf):
+        low, high = value._mpi_
+        if libmp.fninf in (low, high) or libmp.finf in (low, high):
+            return S.NaN
+        doubled = libmp.mpf_add(high, low), libmp.mpf_sub(high, low)
+        return _from_ball(*(libmp.mpf_shift(part, -1) for part in doubled))
+    if isinstance(value, flint.acb | mpmath.iv.mpc):
+        return from_typed(value.real) + sympy.I * from_typed(value.imag)
+    if isinstance(value, flint.arb):
+        if not value.is_finite():
+            return S.NaN
+        parts = (part.man_exp() for part in (value.mid(), value.rad()))
+        return _from_ball(*(libmp.from_man_exp(*map(int, part)) for part in parts))
+    if package_of(value) and (hasattr(value, "nominal_value") or hasattr(value, "sdev")):
+        mean, shifts = from_foreign(value)
+        if not all(map(math.isfinite, (mean, *shifts.values()))):
+            return S.NaN
+        moves = (
+            exact(Float(size)) * Written(S.Zero, 0.0, S.One, source)
+            for source, size in shifts.items()
+            if size
+        )
+        return sympy.Add(Written(Float(mean)) if mean else S.Zero, *moves)
+    return None
+
+
 def from_typed(value: Any) -> Any:
     """A number of any type as a sympy expression. Anything else comes back as it is."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, sympy.Basic | bool | np.bool_):
         return value
+    if type(value) not in (int, float) and (number := _from_package(value)) is not None:
+        return number
     if isinstance(value, Decimal):
         return (
             from_decimal(value)

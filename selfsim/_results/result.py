@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from selfsim._base import InputError, NoSolutionError, excerpt, note_doubt, public
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
-from selfsim._results.foreign import from_foreign, package_of, to_foreign
+from selfsim._numbers.foreign import from_foreign, package_of, to_foreign
 from selfsim._results.notation import formatted
 from selfsim._results.shifts import (
     LINEAR,
@@ -149,7 +149,7 @@ class Uncertain:
         >>> print(ss.Result("1.41(2)").to_ufloat())
         1.410+/-0.020
         """
-        return to_foreign(self.number(), "uncertainties")
+        return to_foreign(*self.number()[:2], "uncertainties")
 
     def to_gvar(self) -> object:
         """As a number of the package gvar, or an array of them, with its correlations.
@@ -165,7 +165,7 @@ class Uncertain:
         >>> print(ss.Result("1.41(2)").to_gvar())
         1.410(20)
         """
-        return to_foreign(self.number(), "gvar")
+        return to_foreign(*self.number()[:2], "gvar")
 
 
 Operand: TypeAlias = Uncertain | Scalar | ArrayLike
@@ -262,7 +262,8 @@ def as_number(thing: Any, what: str) -> Number:
     if isinstance(thing, Uncertain):
         return thing.number()
     if package_of(thing) and not is_sequence(thing):
-        return from_foreign(thing)
+        value, shifts = from_foreign(thing)
+        return Number(np.array(value), shifts)
     if isinstance(thing, np.ndarray) and thing.dtype.kind in "fiucb" and np.isfinite(thing).all():
         return Number(thing + 0.0, {})
     if is_sequence(thing):

@@ -155,7 +155,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, message, options):
         ("SeriesData[x, 0, {1, Sin[x]}, 0, 2, 1]", "not a power of x"),
         *(
             (f"1 + {number} x", "uncertainty")
-            for number in ("1.234(5)(6)", "1.2(1.1)", "1.2e-3(5)", r"1.2\times 10^{-3}(4)")
+            for number in ("1.2(1.15)", "1.2e-3(5)", r"1.2\times 10^{-3}(4)")
         ),
         ("1 + 3 g + 4 g^2 (12)", "equation number"),
         ("1 + 2 g + 3 g^2 = g", "which side"),

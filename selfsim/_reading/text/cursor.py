@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from selfsim._base import InputError
+from selfsim._base import InputError, cached
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.latex import is_latex, latex_tokens
 from selfsim._reading.text.names import Names
@@ -31,6 +31,27 @@ class Cursor:
         self.brackets: list[Expr] = []  # sympy multiplies 2 (x - 1) out, so they are noted here
         self.seen = set[str]()
         self.loose_divisor: Token | None = None  # as in 1/2x, which is in doubt only at large x
+
+    @cached
+    def all_names(self) -> set[str]:
+        return {token.text for token in self.tokens if token.kind == "name"}
+
+    @cached
+    def plain_symbols(self) -> set[str]:
+        """The names that somewhere touch no numeral, or have a power; and the f of 1 + 0.5f."""
+        tokens = self.tokens
+        if [token.kind for token in tokens[-4:]] in (
+            [sign, "number", "name", "end"] for sign in "+-"
+        ):
+            is_sum = len(tokens) > 4 and not any(token.kind == "," for token in tokens)
+            if is_sum and len(self.all_names) == 1:
+                return self.all_names
+        return {
+            token.text
+            for n, token in enumerate(tokens)
+            if token.kind == "name"
+            and (token.spaced or tokens[n - 1].kind != "number" or tokens[n + 1].kind == "^")
+        }
 
     def keep(self, tokens: list[Token]) -> None:
         """Go on with these tokens alone, less their closing punctuation."""

@@ -1,6 +1,7 @@
 """Notice where the parser's reading is not the only likely one."""
 
 import re
+from itertools import count
 
 from selfsim._reading.text import arithmetic
 from selfsim._reading.text.cursor import Cursor
@@ -8,6 +9,18 @@ from selfsim._reading.text.names import OTHER_READINGS
 from selfsim._reading.text.tokens import Token
 
 _LOST_EXPONENT = re.compile(r"[0-9]?\.[0-9]{4,}[-+][0-9]{3}(?![\w./])")
+_FONTS = re.compile(r"\\(?:math|text)?(?:rm|it|sf|tt)\b\s*|\\(?:text|mbox)\b|[{}]")
+_LIKE_A_NUMBER = re.compile(
+    r"""[0-9.]++ [A-Za-z]++ [0-9]++ [A-Za-z0-9]*+
+      | [0-9.]++ (?P<signed>[bdeflpqsBDEFLPQS][-+][0-9]++) (?![\w.^(/]|\*\*|\ *[^\W\d])
+      | [0-9]*+\.[0-9]*+ (?:[eE][-+]?[0-9]++)? [fF] (?![\w^(]|\*\*|\ *[^\W\d])""",
+    re.VERBOSE,
+)
+_KNOWN_ELSEWHERE = {
+    "[0-9]+b[-+]?[0-9]+": "Sollya's multiple of a power of 2, in which 3b-3 is 3/8",
+    "[-+0-9.eE]+[fF]": "a float of C",
+}
+_BARE = ("number", "+", "-", "/", "±")
 UNKNOWN = "unknown function %s; for a product write a *"
 LOOSE_DIVISOR = "only the number after / divides; add brackets if what follows does too"
 ARITHMETIC = (
@@ -26,6 +39,66 @@ def check_number(at: Cursor, token: Token) -> None:
         at.doubt(token, "this is read as a decimal; if the point means times 10, write a *")
     elif at.next.kind in "+-" and _LOST_EXPONENT.match(at.text, token.start):
         at.doubt(token, "this is read as a sum; if it is one number, write its E")
+
+
+def _touching(at: Cursor) -> str:
+    """The numeral before the cursor with what follows it, less LaTeX's fonts and braces."""
+    text, depth = at.text[at.tokens[at.index - 1].start :][:60], 0
+    for place, character in enumerate(text):
+        if (depth := depth + (character == "{") - (character == "}")) < 0:
+            text = text[:place]
+            break
+    return _FONTS.sub("", text).replace("−", "-")
+
+
+def _check_letters(at: Cursor) -> None:
+    """Programs write exponents and types as letters, and people seldom put digits after one."""
+    if not (found := _LIKE_A_NUMBER.match(text := _touching(at))):
+        return
+    name, whole = at.next.text, found[0]
+    is_bracketed = at.tokens[at.index - 2].kind == "(" and text.startswith(")", found.end())
+    if is_bracketed and found["signed"]:  # as in (2d + 1)
+        return
+    if name in at.names.declared or name in at.plain_symbols:
+        return
+    stem = name.rstrip("0123456789")
+    if stem != name and {stem, f"{stem}2"} <= at.all_names:
+        return  # superscripts were lost, and that is refused later
+    settle = f"write a *, or say parameters=[{name!r}] (--parameters), or write the number out"
+    for pattern, other in _KNOWN_ELSEWHERE.items():
+        if re.fullmatch(pattern, whole):
+            raise at.fail(at.next, f"{whole} may be a product with {name}, or {other}; {settle}")
+    if name not in OTHER_READINGS:  # which have a warning of their own
+        at.doubt(at.next, f"{whole} is read as a product, but may be one number; {settle}")
+
+
+def _check_bracket(at: Cursor) -> None:
+    """A bracket of bare numbers is more often a remark on a number than a factor."""
+    length = next(n for n in count(1) if at.ahead(n).kind not in _BARE)
+    if at.ahead(length).kind not in (")", "]") or at.ahead(length + 1).kind in ("^", "!"):
+        return
+    before, inside = at.tokens[at.index - 1], "".join(at.ahead(n).text for n in range(1, length))
+    is_scale = "." in before.text and re.fullmatch("[-+][0-9]+", inside)
+    if is_scale or (length == 2 and at.ahead(1).kind == "number"):
+        other = "a power of ten" if is_scale else "an uncertainty or an equation number"
+        raise at.fail(
+            at.next,
+            f"({inside[:20]}) may be {other}; remove it, write one number as in 1.234(5)e-3, "
+            "or for a factor write a *",
+        )
+    if before.kind == "number" and at.tokens[at.index - 2].kind != "^":
+        at.doubt(at.next, "this bracket is read as a factor, not an uncertainty; write a * or a ±")
+
+
+def check_juxtaposition(at: Cursor) -> None:
+    """A product with no sign is silent only where people write it so.
+
+    Every program has its own notation for numbers, and most would pass for such a product.
+    """
+    if at.is_typed_bracket():
+        _check_bracket(at)
+    elif at.tokens[at.index - 1].kind == "number" and at.next.kind == "name":
+        _check_letters(at)
 
 
 def check_factor(at: Cursor, before: Token, first: Token, bracketed: bool) -> None:

@@ -8,7 +8,9 @@ from selfsim._numbers.symbols import GREEK
 from selfsim._reading.text.arithmetic import FUNCTIONS
 from selfsim._reading.text.tokens import Token, error_at, scan
 
-_SIGN_OF_LATEX = re.compile(r"\\(?:[A-Za-z,;!(\\]|\[(?![A-Z][A-Za-z]+\]))|^\s*\$|\$\$|\$.+\$")
+_SIGN_OF_LATEX = re.compile(
+    r"\\(?:[A-Za-z,;!(\\]|\[(?![A-Z][A-Za-z]+\]))|^\s*\$|\$\$|\$.+\$|[0-9]\}[_^]\{[-+]"
+)
 _BREAK = r"\\\\\*?(?:\[[-0-9.]+[a-z]{2}\])?|\$\$|\\cr\b|\\[\[\]]"
 _LAYOUT = re.compile(
     rf"""(?:\s|%[^\n]*|{_BREAK}|[$&~]|\\[,;:!()\s]|\{{\s*\}}
@@ -29,6 +31,13 @@ _SUBSCRIPT = re.compile(
 )
 _GROUPED = re.compile(
     r"[0-9]+(?:(?:\\,|\.|\{[,.]\})[0-9]+)*\{,\}[0-9]+|[0-9.]+(?:\\,[0-9]{1,5}(?![\^0-9]))+"
+)
+_EXPONENT = re.compile(  # as in 1.5\mathrm{e}{-3}
+    r"([0-9]++\.?[0-9]*+)(?:\\(?:mathrm|text)\{[eE]\}|\{\\rm [eE]\}|[eE])\{([-+]?[0-9]+)\}"
+)
+_SIDES = re.compile(  # an uncertainty above and below
+    r"N\s*(?:\{\})?"
+    r"(?:\^\{\+N\}_\{-N\}|_\{-N\}\^\{\+N\})".replace("N", r"([0-9]+(?:\.[0-9]+)?)")
 )
 _MARKS = {
     **dict.fromkeys(("cdot", "times", "ast"), "*"),
@@ -168,6 +177,18 @@ class _Lexer:
             word = re.compile("sqrt|exp|log|ln|zeta|pi").match(self.text, self.position)
             self.position = word.end() if word else self.position + 1
             yield from self.name(word[0] if word else character)
+        elif match := self.take(_EXPONENT):
+            yield self.token("number", f"{match[1]}e{match[2]}")
+        elif match := self.take(_SIDES):
+            value, *sides = filter(None, match.groups())
+            if "." in value and not all("." in side for side in sides):
+                raise error_at(
+                    self.text, self.start, "write this uncertainty in full, with a point"
+                )
+            larger = max(sides, key=float)
+            yield from map(
+                self.token, ("(", "number", "±", "number", ")"), (None, value, None, larger, None)
+            )
         elif match := self.take(_GROUPED):
             if re.search(r"\{,\}[0-9]{3}$", match[0]) and not match[0].startswith("0"):
                 raise error_at(

@@ -18,6 +18,7 @@ from selfsim._reading.text.improbable import (
     UNKNOWN,
     check_divisor,
     check_factor,
+    check_juxtaposition,
     check_number,
     check_parameter,
 )
@@ -78,6 +79,23 @@ class Parser(Cursor):
             self.doubt(sign, "only the error has the power of ten; add brackets if both do")
         return calls.uncertain(value, error)
 
+    def is_uncertainty_next(self) -> bool:
+        first, second = self.ahead(1), self.ahead(2)
+        is_both = (first.kind, second.kind, second.spaced) == ("+", "-", False)
+        return self.next.kind == "(" and (first.kind == "±" or is_both)
+
+    def with_bracketed_error(self, value: Expr) -> Expr:
+        """0.52 (± 0.03)"""
+        opener = self.next
+        self.index += 2 + (self.ahead(1).kind == "+")
+        is_whole, error = self.next.text.isdecimal(), self.product()
+        self.expect(")")
+        if not (_is_real(value) and _is_real(error)):
+            raise self.fail(opener, "an uncertainty must follow its number, as in 0.52 (± 0.03) x")
+        if is_whole and value.has(Written) and error > abs(arithmetic.plain(value)):
+            raise self.fail(opener, "this may count in the last place or in full; write 0.52(3)")
+        return calls.uncertain(value, error)
+
     def signs(self) -> bool:
         negative = False
         while sign := self.take("+", "-"):
@@ -86,17 +104,6 @@ class Parser(Cursor):
 
     def follows_as_factor(self) -> bool:
         token, before = self.next, self.tokens[self.index - 1]
-        if (
-            self.is_typed_bracket()
-            and self.ahead(1).kind == "number"
-            and self.ahead(2).kind in CLOSERS.values()
-            and self.ahead(3).kind != "^"
-        ):
-            raise self.fail(
-                token,
-                f"({self.ahead(1).text[:20]}) may be an uncertainty or an equation number; remove "
-                "it, write one uncertainty as in 1.234(5)e-3, or for a factor write a *",
-            )
         if token.kind != "number":
             return token.kind in ("name", "√", *CLOSERS)
         if (self.mathematica or self.ahead(1).kind == "^") and token.spaced:  # 3 2^(1/3)
@@ -117,7 +124,11 @@ class Parser(Cursor):
                 factor = self.signed_power()
                 if token.kind == "/" and simple:
                     check_divisor(self)
+            elif self.is_uncertainty_next():
+                value = self.with_bracketed_error(value)
+                continue
             elif self.follows_as_factor():
+                check_juxtaposition(self)
                 before, bracketed = self.tokens[self.index - 1], self.is_typed_bracket()
                 factor = self.power()
                 check_factor(self, before, token, bracketed)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from selfsim._numbers.limits import MAX_TERMS
 from selfsim._reading.numbers import VALUE
 from selfsim._reading.size import check_size, past_limit
+from selfsim._reading.text.matlab import from_matlab
 from selfsim._reading.text.tokens import error_at
 
 _SURROUNDINGS = re.compile(
@@ -27,6 +28,7 @@ _WRAPPED = re.compile(
     r"|\b(?:Fraction|mpq)\((-?[0-9]+), ?([0-9]+)\)"
 )
 _SHARED = re.compile(r"(\([-0-9. ]++(?:±|\+/-)[0-9. ]++\))[eE]([-+]?[0-9]+)")  # one exponent
+_BALL = re.compile(r"\[(?:(-?[0-9][-+0-9.e]*+) )?\+/- ([0-9][-+0-9.e]*+)\](j)?")  # of FLINT
 _TWO_DIMENSIONS = re.compile(
     r"(?<=[\w)] )[-+] [-─]+ [-+] |^ +[0-9][0-9 ]*+\n(?=.*[^\W\d_][^\n]* [-+] )", re.M
 )
@@ -46,8 +48,13 @@ def _bare(match: re.Match[str]) -> str:
     return (f"{top}/{bottom}" if top else quoted or plain or "").ljust(len(match[0]))
 
 
+def _ball(match: re.Match[str]) -> str:
+    return f"({match[1] or 0}+/-{match[2]}){'I' * bool(match[3])}".ljust(len(match[0]))
+
+
 def unwrapped(text: str) -> str:
     """With bare numbers in place of Python's mpf('0.5'), np.float64(0.5) and the like."""
+    text = _BALL.sub(_ball, text) if "+/-" in text else text
     return _SHARED.sub(r"\1*10^\2", _WRAPPED.sub(_bare, text)) if "(" in text else text
 
 
@@ -101,6 +108,7 @@ def bare(text: str) -> str:
         parts = (text[start:end] for start, end in pairwise(ends))
         text = "".join(p if n % 2 else "\n" * p.count("\n") for n, p in enumerate(parts))
     text = _SURROUNDINGS.sub(blanks, _FORM_COMMENTS.sub(blanks, text) if "*" in text else text)
+    text = from_matlab(text)
     _check_one_dimension(text)
     text = re.sub(r"\A(\s*\([^(),]*,)(?=[^(),]*\)\s*\Z)", r"\1 ", text)  # a list, not one number
     return _with_commas(unwrapped(re.sub(r"\((%o[0-9]+)\)", r"\1 =", text)))

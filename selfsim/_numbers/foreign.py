@@ -6,13 +6,13 @@ for the life of the process, so that numbers which are converted apart stay corr
 
 import importlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from selfsim._base import InputError
-from selfsim._results.shifts import Number
+from selfsim._numbers.decimals import Array
 
 _TWINS: dict[tuple[str, str], Any] = {}  # by package and source
 _SOURCES: dict[tuple[str, Any], str] = {}  # by package, and what that knows a variable by
@@ -55,10 +55,11 @@ def _of_gvar(number: Any) -> Iterator[tuple[str, float]]:
             yield _source("gvar", (id(covariance), block[0], n), twin), float(shift)
 
 
-def from_foreign(number: Any) -> Number:
+def from_foreign(number: Any) -> tuple[float, dict[str, float]]:
+    """Its value, and its shift with each source."""
     if package_of(number) == "gvar":
-        return Number(np.array(number.mean), dict(_of_gvar(number)))
-    return Number(np.array(number.nominal_value), dict(_of_ufloat(number)))
+        return number.mean, dict(_of_gvar(number))
+    return number.nominal_value, dict(_of_ufloat(number))
 
 
 def _twin(package: str, source: str) -> Any:
@@ -76,12 +77,12 @@ def _twin(package: str, source: str) -> Any:
     return _TWINS[package, source]
 
 
-def to_foreign(number: Number, package: str) -> Any:
-    if np.iscomplexobj(number.value):
+def to_foreign(values: Array, shifts: Mapping[str, Any], package: str) -> Any:
+    if np.iscomplexobj(values):
         raise InputError(f"{package} has no complex numbers; convert .real and .imag")
-    shifts = {s: np.broadcast_to(v, number.value.shape) for s, v in number.shifts.items()}
-    found = np.empty(number.value.shape, object)
-    for place, value in np.ndenumerate(number.value):
+    shifts = {source: np.broadcast_to(shift, values.shape) for source, shift in shifts.items()}
+    found = np.empty(values.shape, object)
+    for place, value in np.ndenumerate(values):
         moves = (float(shift[place]) * _twin(package, source) for source, shift in shifts.items())
         found[place] = sum(moves, float(value) + 0 * _twin(package, "exact"))
     return found[()]
