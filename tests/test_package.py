@@ -145,8 +145,8 @@ def test_the_worked_examples_use_only_public_names():
 
 # Underscored names that belong to the interfaces of Python, sympy and mpmath.
 FOREIGN = {
-    "_replace", "_asdict", "_getframe", "_mpf_", "_mpi_", "_mpc_", "_prec", "_to_mpmath", "_from_mpmath",
-    "_print", "_settings", "_default_settings",
+    "_replace", "_asdict", "_getframe", "_mpf_", "_mpi_", "_mpc_", "_prec", "_to_mpmath",
+    "_from_mpmath", "_print", "_settings", "_default_settings",
 }  # fmt: skip
 
 

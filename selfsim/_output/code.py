@@ -100,5 +100,6 @@ def source_code(formula: Formula, language: str, name: str) -> str:
     is_complex = compile_program(formula, arguments).is_complex
     main = export.routine(name, formula, arguments, is_complex)
     return (
-        languages.with_preamble(languages.DEFINE[language](main, export.helpers), language) + "\n"
+        languages.with_preamble(languages.DEFINE[language](main, export.helpers), language, name)
+        + "\n"
     )

@@ -12,6 +12,7 @@ from selfsim._formula.fold import with_names
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.ways import NUDGE
+from selfsim._output.complex_code import ON_REALS, REAL_PART, WHOLE_POWER
 from selfsim._output.languages import TYPES, Helper
 from selfsim._output.source_file import SourceFile
 from selfsim._special.boundary import Boundary
@@ -26,6 +27,8 @@ from selfsim._special.laplace_code import LAPLACE, MEAN, TURN
 from selfsim._special.pieces import PIECES, Pieces
 from selfsim._special.root_code import ROOT, TRUTH
 from selfsim._special.through_complex import ThroughComplex
+
+_ROUNDING, _ANY_SHARE = 1e-9, 1e300  # of an imaginary part that is dropped
 
 
 def _arguments(export: SourceFile, count: int, is_complex: bool) -> dict[str, str]:
@@ -56,6 +59,9 @@ def _laplace(export: SourceFile, integral: Laplace, count: int, is_complex: bool
     fields = {key: show(value) for key, value in numbers.items()} | {
         "turn": TURN[language].format(*turning) if turns else "1",
         "mean": MEAN[language] * turns,
+        "kept": ""
+        if is_complex or not turns
+        else {"c": "creal", "fortran": "dble"}.get(language, ""),
         "path": ", s" * integral.holds_path,
         "inner": _type(export, is_complex or turns),
         "outer": _type(export, is_complex),
@@ -112,46 +118,49 @@ def _table(export: SourceFile, function: Continued, is_complex: bool) -> Symbol:
     return helper
 
 
-_WHOLE_POWER = """\
-static double complex {name}(double complex z, int n)
-{{
-    double complex product = 1;
-    for (int k = 0; k < n || k < -n; k++) product *= z;
-    return n < 0 ? 1/product : product;
-}}"""
-_REAL_PART = {"fortran": "dble", "c": "creal", "python": "numpy.real", "mathematica": "Re"}
+def _real_part(export: SourceFile, value: Expr, share: float, arguments: Sequence[Expr]) -> Expr:
+    language = export.language
+    helper = export.helper("real", "real", lambda name: REAL_PART[language].format(name=name))
+    return Helper(helper, value, sympy.Float(share), *(() if language in TYPES else arguments))
 
 
-def _boundary(export: SourceFile, function: Boundary, x: Expr) -> Expr:
+def _boundary(export: SourceFile, function: Boundary, x: Expr, is_complex: bool) -> Expr:
     export.has_sides = True
     body = export.inner("side", function.body, function.arguments, True)
     nudge = Symbol(export.literal(complex(0, (function.side or 1) * NUDGE)))
     if export.language == "mathematica":
         nudge = sympy.I * sympy.Float((function.side or 1) * NUDGE)
     value = Helper(body, x + nudge * sympy.Abs(x, evaluate=False))
-    return value if function.side else Helper(Symbol(_REAL_PART[export.language]), value)
+    if function.side:
+        return value
+    if is_complex and export.language in TYPES:
+        raise export.refuse("a principal value within a complex formula", "use python")
+    return _real_part(export, value, _ANY_SHARE, [x])
 
 
-def _real_part(export: SourceFile, function: ThroughComplex, arguments: Sequence[Expr]) -> Expr:
+def _through_complex(
+    export: SourceFile, function: ThroughComplex, arguments: Sequence[Expr], is_complex: bool
+) -> Expr:
     body = export.inner("factors", function.body, function.arguments, True)
     one = Symbol("(1d0, 0d0)") if export.language == "fortran" else 1
     value = Helper(body, *(one * argument for argument in arguments))
-    return Helper(Symbol(_REAL_PART[export.language]), value)
+    return value if is_complex else _real_part(export, value, _ROUNDING, arguments)
 
 
 def _special(export: SourceFile, call: Expr, is_complex: bool) -> Expr:
     function, language = call.special, export.language
     arguments = [sympy.Float(a) if a.is_Integer and language == "fortran" else a for a in call.args]
     if isinstance(function, Hypergeometric | FreeHypergeometric) and language == "mathematica":
-        return function.in_sympy(call, {})
+        value = function.in_sympy(call, {})
+        return value if is_complex else _real_part(export, value, _ROUNDING, call.args)
     if isinstance(function, Continued):
         return Helper(_table(export, function, is_complex), *arguments)
     if isinstance(function, Laplace):
         return Helper(_laplace(export, function, len(arguments) - 1, is_complex), *arguments)
     if isinstance(function, Boundary):
-        return _boundary(export, function, *arguments)
+        return _boundary(export, function, arguments[0], is_complex)
     if isinstance(function, ThroughComplex):
-        return _real_part(export, function, arguments)
+        return _through_complex(export, function, arguments, is_complex)
     if isinstance(function, Pieces):
         write = partial(PIECES[language].format, kind=_type(export, is_complex))
         return Helper(
@@ -182,8 +191,31 @@ def _with_whole_powers(export: SourceFile, value: Expr) -> Expr:
     powers = [p for p in value.atoms(sympy.Pow) if p.exp.is_Integer and abs(p.exp) > 1]
     if not powers:
         return value
-    helper = export.helper("power", "power", lambda name: _WHOLE_POWER.format(name=name))
+    helper = export.helper("power", "power", lambda name: WHOLE_POWER.format(name=name))
     return with_names(value, {p: Helper(helper, *p.args) for p in powers})
+
+
+def _with_math(export: SourceFile, value: Expr) -> Expr:
+    """numpy lacks these functions."""
+
+    def call(function: Expr) -> Expr:
+        helper = export.helper("math", "each", lambda name: ON_REALS.format(name=name))
+        is_factorial = isinstance(function, sympy.factorial)
+        name = "gamma" if is_factorial else function.func.__name__
+        return Helper(helper, Symbol(f"math.{name}"), function.args[0] + int(is_factorial))
+
+    lacking = value.atoms(sympy.gamma, sympy.factorial, sympy.erf, sympy.erfc)
+    return (
+        with_names(
+            value,
+            {
+                own: call(own.func(_with_math(export, own.args[0]), evaluate=False))
+                for own in lacking
+            },
+        )
+        if lacking
+        else value
+    )
 
 
 def with_helpers(export: SourceFile, value: Expr, is_complex: bool) -> Expr:
@@ -193,6 +225,8 @@ def with_helpers(export: SourceFile, value: Expr, is_complex: bool) -> Expr:
         value = _with_whole_powers(export, value)
     if isinstance(value, Call):
         return _special(export, value, is_complex)
+    if language == "python":
+        value = _with_math(export, value)
     if language != "mathematica":
         value = _with_log1p(value, language == "fortran" or is_complex)
     if language == "mathematica" or not value.has(sympy.LambertW):

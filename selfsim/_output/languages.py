@@ -12,6 +12,7 @@ from sympy.printing.fortran import FCodePrinter
 from sympy.printing.mathematica import MCodePrinter
 from sympy.printing.numpy import NumPyPrinter
 
+from selfsim._output.complex_code import for_c_and_cpp
 from selfsim._series.notation import TextPrinter, decimal_text
 
 _SETTINGS = {"order": "none", "strict": True}
@@ -49,13 +50,6 @@ class _Doubles:
 
 
 class _Python(_Doubles, NumPyPrinter):
-    def _by_math(self, call: Expr) -> str:
-        """numpy lacks these."""
-        name, shift = {"factorial": ("gamma", 1)}.get(call.func.__name__, (call.func.__name__, 0))
-        return f"numpy.vectorize(math.{name}, otypes=[float])({self._print(call.args[0] + shift)})"
-
-    _print_gamma = _print_factorial = _print_erf = _print_erfc = _by_math
-
     def _print_ImaginaryUnit(self, _: Expr) -> str:
         return "1j"
 
@@ -164,6 +158,9 @@ def _fortran(routine: Routine, helpers: Sequence[str]) -> str:
         f"{name} = {value}"
         for name, value in (*routine.assignments, (routine.name, routine.result))
     ]
+    used = " ".join([routine.result, *(value for _, value in routine.assignments)])
+    unused = (a for a in routine.arguments if not re.search(rf"\b{a}\b", used))
+    lines += [f"if (.false.) {routine.name} = {a}  ! it is not used" for a in unused]
     body = textwrap.indent("\n".join(["implicit none", *map(_continued, lines)]), "    ")
     inner = "\ncontains\n" + textwrap.indent("\n\n".join(helpers), "    ") if helpers else ""
     head = _continued(f"pure {kind} function {routine.name}({arguments})")
@@ -184,9 +181,10 @@ def _mathematica(routine: Routine, helpers: Sequence[str]) -> str:
 DEFINE = {"python": _python, "c": _c, "fortran": _fortran, "mathematica": _mathematica}
 
 
-def with_preamble(source: str, language: str) -> str:
+def with_preamble(source: str, language: str, name: str) -> str:
     if language == "python":
         return "import math\n\n" * ("(math." in source) + f"import numpy\n\n\n{source}"
-    if language == "c":  # tgmath.h makes exp and pow take complex numbers too
-        return f"#include <{'tgmath' if 'double complex' in source else 'math'}.h>\n\n{source}"
+    if language == "c":
+        is_complex = "double complex" in source
+        return for_c_and_cpp(source, name) if is_complex else f"#include <math.h>\n\n{source}"
     return source

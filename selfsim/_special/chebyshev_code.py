@@ -93,11 +93,12 @@ static {kind} {name}({kind} argument)
     static const {kind} rows[] = {{ /* each holds the two ends in v, then a Chebyshev series */
 {numbers}
     }};
-    const double t = argument;
+    const double t = {real}(argument);
     const double v = copysign(log1p(fabs(t)/(t < 0 ? {below} : {above})), t);
     for (int n = 0; n < {count} && t == argument; n++) {{
         const {kind} *row = rows + {length}*n;
-        const double low = row[0], high = row[1], h = (2*v - low - high)/(high - low);
+        const double low = {real}(row[0]), high = {real}(row[1]);
+        const double h = (2*v - low - high)/(high - low);
         if (v >= low && v <= high) {{
             {kind} a = 0, b = 0;
             for (int k = {length} - 1; k > 2; k--) {{
@@ -149,11 +150,13 @@ end function {name}""",
   rows = Partition[{{
 {numbers}
   }}, {length}];
-  v = Sign[t]*Abs[Log[1 + Abs[t]/If[Re[t] < 0, {below}, {above}]]];
-  row = SelectFirst[rows, Im[t] == 0 && #[[1]] <= v <= #[[2]] &];
-  If[MissingQ[row], Indeterminate,
-    h = (2*v - row[[1]] - row[[2]])/(row[[2]] - row[[1]]);
-    Drop[row, 2].Cos[Range[0, {length} - 3]*ArcCos[Clip[h]]]]
+  v = 1 + Abs[t]/If[Re[t] < 0, {below}, {above}];
+  v = If[v > 0, Sign[Re[t]]*Abs[Log[v]], I];
+  row = If[Im[t] == 0 && Im[v] == 0, Select[rows, Re[#[[1]]] <= v <= Re[#[[2]]] &], {{}}];
+  If[row === {{}}, Indeterminate,
+    row = First[row];
+    h = Re[(2*v - row[[1]] - row[[2]])/(row[[2]] - row[[1]])];
+    Drop[row, 2].Cos[Range[0, {length} - 3]*ArcCos[Max[Min[h, 1], -1]]]]
 ]""",
 }
 
@@ -248,5 +251,5 @@ def table_code(
     title = f"A {what} for real t {ends}; else nan."
     return TABLE[language].format(
         name=name, title=title, numbers=numbers, kind=kind, count=len(rows), length=_NODES + 2,
-        below=literal(below.scale), above=literal(above.scale),
+        real="creal" * ("complex" in kind), below=literal(below.scale), above=literal(above.scale),
     )  # fmt: skip

@@ -4,7 +4,8 @@
 LAMBERT = {
     "python": """\
 def {name}(z):
-    "The real principal branch of Lambert W; nan below -1/e."
+    "The real principal branch of Lambert W; nan below -1/e, and off the real axis."
+    z = numpy.where(z.imag == 0, z.real, numpy.nan)
     d = 5.43656365691809 * ((z + 0.36787944117144233) - 1.2428753672788363e-17)
     p = numpy.sqrt(numpy.minimum(numpy.maximum(d, 0.0), 1.0))
     near = -1 + p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * 769 / 17280))))

@@ -2,6 +2,7 @@
 
 # The trapezoid rule in v, with s = exp(v - exp(-v)), halved until it settles. {rest} is ", p1, p2",
 # {turn} is 1 or the direction of a ray past a pole, and {path} is ", s" if the body holds s.
+# {kept} takes the real part where only the path is complex.
 LAPLACE = {
     "python": """\
 def {name}(y{rest}):
@@ -38,7 +39,7 @@ static {outer} {name}({outer} y{declared})
             if (!isnan(fabs(term)) || fabs(s) <= 45) total += term;
         }}
         if (fabs(term) > 1e-14*fabs(total)) break;
-        if (fabs(total*step - last) <= 3e-8*fabs(last)) return {mean}total*step;
+        if (fabs(total*step - last) <= 3e-8*fabs(last)) return {kept}({mean}total*step);
         last = total*step;
         gap = step;
         step /= 2;
@@ -73,7 +74,7 @@ pure function {name}(y{rest}) result(integral)
             v = v + gap
         end do
         if (abs(term) > 1d-14*abs(total)) exit
-        integral = total*step{mean}
+        integral = {kept}(total*step){mean}
         if (level > 0 .and. abs(total*step - last) <= 3d-8*abs(last)) return
         last = total*step
         gap = step

@@ -25,7 +25,7 @@ pure function {name}(side, left, right) result(piece)
     {kind} :: piece
     piece = merge(left, right, dble(side) <= 0)
 end function {name}""",
-    "mathematica": "{name}[side_, left_, right_] := If[side <= 0, left, right]",
+    "mathematica": "{name}[side_, left_, right_] := If[Re[side] <= 0, left, right]",
 }
 
 

@@ -9,6 +9,9 @@ def {name}(start{rest}):
     "The root of the control equation that lies nearest to the start; nan if none is found."
 
     def one(near{rest}):
+        if numpy.imag([near{rest}]).any():
+            return numpy.nan
+        [near{rest}] = numpy.real([near{rest}])
         scale, steps = abs(near) or 1.0, numpy.arange(120.0)
         offsets = numpy.where(steps <= 80, steps / 20, 4 * 1.25 ** (steps - 80))
         decades = 1.03 * 10.0 ** numpy.arange(-12, 12.1, 0.5)
@@ -103,21 +106,27 @@ pure function {name}(near{rest}) result(root)
     end do
 end function {name}""",
     "mathematica": """\
-{name}[near_?NumericQ{declared}] := Module[{{scale, offsets, decades, g, roots, t}},
+{name}[near_?NumericQ{declared}] := Module[{{scale, offsets, decades, g, crosses, halved, search}},
   scale = If[near == 0, 1, Abs[near]];
   offsets = Join[Range[80]/20, 4*1.25^Range[39]];
   decades = 1.03*10^Range[-12, 12, 1/2];
-  g[u_?NumericQ] := Quiet[N[{body}[u{rest}]]];
-  roots[grid_] := Select[
-    Quiet[t /. FindRoot[g[t], {{t, #[[1]], #[[2]]}}, Method -> "Brent"]] & /@ SortBy[
-      Select[Partition[Clip[N[Sort[grid]], {{{lower}, {upper}}}], 2, 1],
-        TrueQ[Quiet[g[#[[1]]] < 0 <= g[#[[2]]] || ({falling} && g[#[[1]]] > 0 >= g[#[[2]]])]] &],
-      Abs[Mean[#] - near] &],
-    TrueQ[Abs[g[#]] <= 10^-7*Abs[g[# + scale/100]]] &];
+  g[u_] := With[{{value = Quiet[N[{body}[u{rest}]]]}},
+    If[NumberQ[value] && Im[value] == 0, Re[value], Indeterminate]];
+  crosses[{{a_, b_}}] := With[{{left = g[a], right = g[b]}}, NumberQ[left] && NumberQ[right] &&
+    (left < 0 <= right || ({falling} && left > 0 >= right))];
+  halved[{{a_, b_}}] := With[{{middle = (a + b)/2}},
+    If[TrueQ[Sign[g[middle]] == Sign[g[a]]], {{middle, b}}, {{a, middle}}]];
+  search[grid_] := Do[
+    With[{{root = Last[Nest[halved, ends, 64]]}},
+      If[TrueQ[Abs[g[root]] <= 10^-7*Abs[g[First[ends]] - g[Last[ends]]]], Throw[root]]],
+    {{ends, SortBy[
+      Select[Partition[Min[Max[#, {lower}], {upper}] & /@ Sort[N[grid]], 2, 1], crosses],
+      Abs[Total[#] - 2*near] &]}}];
   Catch[
-    Do[With[{{found = roots[grid]}}, If[found =!= {{}}, Throw[First[found]]]],
-      {{grid, {{near + scale*Range[-10, 10]/10, near + scale*Join[-offsets, {{0}}, offsets],
-        Join[-decades, decades]}}}}];
+    If[Total[Abs[Im[{{near{rest}}}]]] == 0,
+      search[near + scale*Range[-10, 10]/10];
+      search[near + scale*Join[-offsets, {{0}}, offsets]];
+      search[Join[-decades, decades]]];
     Indeterminate]
 ]""",
 }

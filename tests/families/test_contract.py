@@ -16,7 +16,17 @@ from sympy import Rational as R
 
 import selfsim as ss
 from selfsim._families.registry import FAMILIES, Method, all_methods
-from tests.runners import every_language, in_c, in_fortran, in_python
+from tests.runners import (
+    COMPLEX_POINTS,
+    REAL_POINTS,
+    assert_no_other_number,
+    every_language,
+    in_c,
+    in_fortran,
+    in_mathics,
+    in_python,
+    needs_mathics,
+)
 
 x = sympy.Symbol("x")
 # The series of (log(1 + x)/x + (1 + 2x)^(-1/2))/2, which belongs to no family.
@@ -213,9 +223,21 @@ def test_complex_coefficients(name):
 @every_language
 def test_exports(tmp_path, name, run):
     f, points = generic(name), [0.0, 0.01, 0.7, 1.8]
-    expected = pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
-    assert run(tmp_path, f, [(point,) for point in points]) == expected
-    assert f.code("mathematica").count(":=") >= 1
+    found = assert_no_other_number(tmp_path, run, f, [*points, *REAL_POINTS])
+    assert found[:4] == pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
+    if run is in_python:  # the others take complex arguments only for a complex formula
+        assert_no_other_number(tmp_path, run, f, COMPLEX_POINTS)
+        assert f.code("mathematica").count(":=") >= 1
+
+
+@needs_mathics
+@pytest.mark.parametrize("name", FAMILIES)
+def test_mathematica_in_mathics(tmp_path, name):
+    if not (methods := FAMILIES[name].methods):
+        pytest.skip("it has no method of its own")
+    points = (0.7, -0.8, -2.5, 0.4 + 0.3j)
+    found = assert_no_other_number(tmp_path, in_mathics, generic(methods[0].name), points, (), 1e-6)
+    assert np.isfinite(found[0])
 
 
 def highest(name):

@@ -1,6 +1,7 @@
 """Exported code, compiled and run, against the kernel."""
 
 import re
+import warnings
 from functools import cache
 
 import numpy as np
@@ -11,7 +12,19 @@ from sympy.parsing.mathematica import parse_mathematica
 import selfsim as ss
 from selfsim._cli import main
 from tests.oracles import OSCILLATOR, partition_function
-from tests.runners import every_language, exported_function, in_fortran, in_python
+from tests.runners import (
+    COMPLEX_POINTS,
+    REAL_POINTS,
+    assert_no_other_number,
+    every_language,
+    exported_function,
+    in_c,
+    in_cpp,
+    in_fortran,
+    in_mathics,
+    in_python,
+    needs_mathics,
+)
 
 Z = partition_function(101)
 POINTS = [0.0, 0.01, 0.7, 30.0]
@@ -62,6 +75,9 @@ def case(name):
 def test_agreement_with_the_kernel(tmp_path, name, run):
     f, parameters, expected = case(name)
     assert run(tmp_path, f, [(x, *parameters) for x in POINTS]) == expected
+    if run is in_python and name not in ("deep", "long head", "pade"):  # these are slow
+        assert_no_other_number(tmp_path, run, f, REAL_POINTS, parameters)
+        assert_no_other_number(tmp_path, run, f, COMPLEX_POINTS, parameters)
 
 
 @every_language
@@ -120,23 +136,49 @@ SPECIAL = {
     "complex tower": lambda: ss.exponential([1, 1j, 2]),
     "complex hypergeometric": lambda: ss.hypergeometric([1, -1j, "-3/2 + I/10", "3 I"]),
     "complex Borel": lambda: ss.borel([1, -1j, -2, 6j], ss.pade),
+    "at a complex point": lambda: ss.resum(OSCILLATOR[:8], 1j).approximant,
+    "Borel sum of factors": lambda: ss.borel(OSCILLATOR[:5], ss.factor),
+    "conjugate parameters": lambda: ss.hypergeometric(
+        sympy.hyper([1 + sympy.I, 1 - sympy.I], [3], -X), 5
+    ),
+    "Catalan": lambda: ss.differential([1, 1, 2, 5, 14, 42, 132, 429]).change_variable("x/5"),
+    "a side": lambda: ss.resum([1, 1, 2, 5, 14, 42, 132], 0.5, side="below").approximant,
+    "mean of the sides": lambda: ss.resum([1, 1, 2, 6, 25], 0.2, methods="factor").approximant,
     "pieces": lambda: ss.resum(OSCILLATOR[:6], [0.001, 1], methods=["pade", "levin"]).approximant,
 }
 
 
 @cache
 def special(name):
-    return SPECIAL[name]()
+    with warnings.catch_warnings(action="ignore", category=ss.SelfsimWarning):
+        return SPECIAL[name]()
 
 
 @pytest.mark.filterwarnings("ignore:the Borel transform is singular")
 @pytest.mark.parametrize("name", SPECIAL)
-@every_language
+@pytest.mark.parametrize("run", [in_python, in_c, in_cpp, in_fortran])
 def test_special_functions_and_complex_formulas(tmp_path, name, run):
     f, points = special(name), [0.05, 0.7, 1.0]
-    expected = pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
-    assert run(tmp_path, f, [(x,) for x in points]) == expected
+    further = [*REAL_POINTS, *COMPLEX_POINTS * f.evaluator.program.is_complex]
+    found = assert_no_other_number(tmp_path, run, f, points + further)
+    assert found[:3] == pytest.approx(f(points).tolist(), rel=1e-10, abs=0)
+    if run is in_python:
+        assert_no_other_number(tmp_path, run, f, COMPLEX_POINTS)
     assert f.code("mathematica").count("[") == f.code("mathematica").count("]") > 0
+
+
+@needs_mathics
+@pytest.mark.parametrize("name", SPECIAL)
+def test_special_functions_in_mathics(tmp_path, name):
+    found = assert_no_other_number(
+        tmp_path, in_mathics, special(name), (0.7, -0.8, 2.5, 1j), (), 1e-5
+    )
+    assert np.isfinite(found[0]) and (found[0].imag == 0) == (special(name)(0.7).imag == 0)
+
+
+def test_the_formula_for_a_complex_point_has_its_value_there(tmp_path):
+    f = ss.factor([1, "-1/2", "a/5", "1/7", "-1/3"])
+    assert in_python(tmp_path, f, [(0.3j, 1.0)]) == pytest.approx([f(0.3j, a=1)])
 
 
 @every_language
