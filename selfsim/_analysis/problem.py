@@ -25,7 +25,7 @@ from selfsim._families.normalised import (
     rounding_noise,
 )
 from selfsim._families.registry import Method
-from selfsim._kernels.calls import as_array
+from selfsim._kernels.calls import as_array, as_plain_array
 from selfsim._numbers.contexts import decimals
 from selfsim._numbers.decimals import Array, exact
 from selfsim._numbers.exact_roots import HELD_DIGITS
@@ -237,13 +237,13 @@ class Problem:
     def points(self, at: Any, most: int, has_side: bool = False) -> Array:
         """The user's points as doubles, which are complex only if they must be."""
         series, about = self.series, self.series.about
-        x = as_array(at, series.variable)
-        if not np.isfinite(x).all():
-            raise InputError("at must be finite; for the far end use ss.far_end")
-        if not 0 < x.size <= most:
+        if not 0 < as_plain_array(at, series.variable).size <= most:
             raise InputError(
                 f"at must hold from 1 to {most:,} points; evaluate the approximant for more"
             )
+        x = as_array(at, series.variable)
+        if not np.isfinite(x).all():
+            raise InputError("at must be finite; for the far end use ss.far_end")
         x = x.astype(complex) if x.imag.any() or self.is_complex else x.real.astype(float)
         base = about.base_values(x)
         if has_side and np.iscomplexobj(x):

@@ -61,11 +61,16 @@ def exact_number(value: Any, symbol: Symbol) -> Any:
     return exact(number)
 
 
-def as_array(value: Any, symbol: Symbol) -> Array:
+def as_plain_array(value: Any, symbol: Symbol) -> Array:
+    """With its entries as they were given."""
     try:
-        array = np.asarray(value)
+        return np.asarray(value)
     except ValueError:
         raise InputError(f"the values of {symbol} do not form an array") from None
+
+
+def as_array(value: Any, symbol: Symbol) -> Array:
+    array = as_plain_array(value, symbol)
     if array.dtype.kind in "fiucb":
         return array
     context = own_context()

@@ -5,7 +5,7 @@ from itertools import islice
 
 from selfsim._base import InputError
 from selfsim._numbers.growth import too_long
-from selfsim._numbers.limits import MAX_CHARACTERS, MAX_DIGITS, MAX_TERMS, MAX_TOKENS
+from selfsim._numbers.limits import MAX_CHARACTERS, MAX_DIGITS, MAX_FACTORS, MAX_TERMS, MAX_TOKENS
 
 _JOINS = re.compile(r"(?:[\w)\]}!.](?<![0-9.][eEdDqQ])|\\,)\s*\Z")
 
@@ -26,6 +26,8 @@ def check_size(text: str) -> None:
 
 def check_sums(text: str) -> None:
     """No sum or list, at any depth of brackets, has too many terms."""
+    if re.search(rf"(?<![-+−])(?:[-+−]\s*+){{{MAX_FACTORS}}}", re.sub("#.*", "", text)):
+        raise past_limit("a run of signs", MAX_FACTORS, "signs")
     counts = [[1, 1]]  # the terms of the sum, and the entries of the list
     for mark in re.finditer(r"[][(){},+−±-]", text if len(text) > MAX_TERMS else ""):
         sign, start = mark[0], mark.start()
