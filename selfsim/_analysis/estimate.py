@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from selfsim._base import InputError, cached, collected_doubts, public
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._numbers.complexes import as_double
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.symbols import Name
 from selfsim._output import display
 from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
@@ -206,7 +208,13 @@ class Estimate(Uncertain):
             f"{mark} rounded to {digits} digits, which keeps the value within a tenth of its error"
         )
 
-    def latex(self, *, lhs: str | Expr | None = None, width: int | None = None) -> str:
+    def latex(
+        self,
+        *,
+        lhs: str | Expr | None = None,
+        width: int | None = None,
+        names: Mapping[Name, str] | None = None,
+    ) -> str:
         r"""The formula with the fewest digits that keep each value within a tenth of its error.
 
         Short exact constants stay exact. If others were rounded, a comment line says so.
@@ -217,6 +225,9 @@ class Estimate(Uncertain):
             A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
         width
             The widest line, counted in digits. The default, 68, fills a standard article's page.
+        names
+            Your own LaTeX for the variable, for parameters, and for the function, which is f unless
+            `lhs` names it: `{"f": r"\nu^{-1}", "e": r"\epsilon"}`. It is used as it stands.
 
         Returns
         -------
@@ -229,7 +240,7 @@ class Estimate(Uncertain):
         >>> print(ss.resum([1, -1, 1, -1, 1], at=1).latex(lhs="S"))
         S(x) = \frac{1}{1 + x}
         """
-        formula = display.latex(self.approximant.formula, self._rounding, lhs, width)
+        formula = display.latex(self.approximant.formula, self._rounding, lhs, width, names)
         return f"{self._note('%')}\n{formula}".lstrip()
 
     def text(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from selfsim._approximant.curves import picture_of, scale_of
 from selfsim._approximant.held import HeldFormula
 from selfsim._base import public
 from selfsim._formula.fold import is_shallow
+from selfsim._numbers.symbols import Name
 from selfsim._output import display
 from selfsim._output.layout import Rounding
 from selfsim._output.picture import Axes, Path, Reference, draw
@@ -27,7 +28,12 @@ class ApproximantOutput(HeldFormula):
     """The part of `Approximant` that shows it."""
 
     def latex(
-        self, *, digits: int | None = None, lhs: str | Expr | None = None, width: int | None = None
+        self,
+        *,
+        digits: int | None = None,
+        lhs: str | Expr | None = None,
+        width: int | None = None,
+        names: Mapping[Name, str] | None = None,
     ) -> str:
         r"""The formula in LaTeX, with "where" lines (an amsmath `aligned` block) as needed.
 
@@ -39,6 +45,9 @@ class ApproximantOutput(HeldFormula):
             A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
         width
             The widest line, counted in digits. The default, 68, fills a standard article's page.
+        names
+            Your own LaTeX for the variable, for parameters, and for the function, which is f unless
+            `lhs` names it: `{"f": r"\nu^{-1}", "e": r"\epsilon"}`. It is used as it stands.
 
         Returns
         -------
@@ -56,8 +65,7 @@ class ApproximantOutput(HeldFormula):
         >>> print(ss.exponential("1 - 3/4 g + 105/32 g^2").latex())
         \exp\left(-\frac{3}{4} g \exp\left(-\frac{35}{8} g\right)\right)
         """
-        condition = scope.in_latex() if (scope := self.scope()) else ""
-        return display.latex(self.formula, self.rounding(digits), lhs, width, condition)
+        return display.latex(self.formula, self.rounding(digits), lhs, width, names, self.scope())
 
     def rounding(self, digits: int | None) -> Rounding | None:
         """Checked where the series' first terms are of one size.

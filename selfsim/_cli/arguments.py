@@ -63,6 +63,10 @@ def _add_formula(command: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     command.add_argument("--format", choices=_FORMATS, default="text", help="what to print")
     command.add_argument("--name", default="f", help="of an exported function")
+    command.add_argument(
+        "--latex-name", action="append", nargs=2, metavar=("NAME", "LATEX"),
+        help="your own LaTeX for the variable, a parameter, or the function f; repeat it for more",
+    )  # fmt: skip
     command.add_argument("--lhs", metavar="NAME", help="a left-hand side for the LaTeX")
     command.add_argument("--width", type=int, metavar="N", help="of the LaTeX's lines, in digits")
     command.add_argument(

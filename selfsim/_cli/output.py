@@ -47,4 +47,5 @@ def formula_fields(series: Series, f: Approximant, digits: int | None = None) ->
 
 def page_of(arguments: argparse.Namespace) -> dict[str, Any]:
     """The options of the LaTeX."""
-    return {"lhs": arguments.lhs, "width": arguments.width}
+    names = dict(arguments.latex_name or ())
+    return {"lhs": arguments.lhs, "width": arguments.width, "names": names}

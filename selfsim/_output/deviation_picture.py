@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from selfsim._numbers.decimals import Array
-from selfsim._output.picture import axes_for, save
+from selfsim._output.picture import axes_for, label_of, save
 
 
 def draw_deviation(
@@ -31,7 +31,7 @@ def draw_deviation(
         axes.set_xscale("log")
     height = 1.7 * max(tolerance, abs(deviations).max())
     axes.set_ylim(-height, height)
-    axes.set_xlabel(variable, parse_math=False)
+    axes.set_xlabel(label_of(variable), parse_math=False)
     axes.set_ylabel("relative deviation")
     axes.legend(fontsize="small")
     save(axes.figure, file)

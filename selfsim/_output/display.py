@@ -9,8 +9,9 @@ from sympy import Expr, Symbol
 
 from selfsim._formula.formula import Formula
 from selfsim._output.fitting import pieces
-from selfsim._output.layout import Page, Rounding, lay_out
-from selfsim._series.lines import aligned, checked_width, filled_lines, left_side, typeset_width
+from selfsim._output.layout import Rounding, lay_out
+from selfsim._output.scope import Scope
+from selfsim._series.lines import aligned, filled_lines, page_for, typeset_width
 from selfsim._series.notation import PaperPrinter, TextPrinter
 
 _SOLVES = r" \text{ solves } "
@@ -35,12 +36,15 @@ def latex(
     rounding: Rounding | None = None,
     lhs: Any = None,
     width: Any = None,
-    condition: str = "",
+    names: Any = None,
+    scope: Scope | None = None,
 ) -> str:
     """The formula for mathematics mode: one line, or an amsmath `aligned` block."""
-    left, limit = left_side(lhs, formula.variable), checked_width(width)
-    layout = lay_out(formula, rounding, Page(limit, typeset_width(left)))
-    printer = PaperPrinter(layout.base, formula.about.direction, layout.digits, layout.names)
+    page = page_for([formula.variable, *formula.parameters], lhs, width, names)
+    left, limit, layout = page.left, page.width, lay_out(formula, rounding, page)
+    printer = PaperPrinter(
+        layout.base, formula.about.direction, layout.digits, layout.names, page.given
+    )
 
     def row(opening: str, value: Expr) -> str:
         room = limit - typeset_width(opening)
@@ -56,7 +60,8 @@ def latex(
                 rows[-1] = longer
                 continue
         rows.append(row(f"{where} {opening}", value))
-    if condition:
+    if scope:
+        condition = scope.in_latex(printer.doprint(formula.variable))
         longer = rf"{rows[-1]}, \quad {condition}"
         fits = "\n" not in longer and typeset_width(longer) <= limit
         rows[-1:] = [longer] if fits else [rows[-1], rf"\text{{for }} {condition}"]

@@ -18,8 +18,8 @@ from selfsim._numbers.growth import digits_in
 from selfsim._numbers.symbols import unused_name
 from selfsim._output.fitting import WHERE, narrowed, too_wide
 from selfsim._series.collected import collected
-from selfsim._series.lines import PAGE
-from selfsim._series.notation import PaperPrinter, decimal_text
+from selfsim._series.lines import PAGE, Page, typeset_width
+from selfsim._series.notation import PaperPrinter, decimal_text, latex_name
 
 _LINE = 62  # about the characters that fit across a page
 _LONG_CONSTANT = 24
@@ -38,11 +38,6 @@ class Layout:
     @property
     def has_decimals(self) -> bool:
         return any(value.has(sympy.Float) for value in (self.main, *dict(self.lines).values()))
-
-
-class Page(NamedTuple):
-    width: int
-    opening: float  # the width of the left-hand side
 
 
 class _Unnamed(dict[Symbol, str]):
@@ -242,7 +237,9 @@ def lay_out(formula: Formula, rounding: Rounding | None, page: Page | None = Non
         _LINE * (page.width / PAGE if page else 1),
     )
 
-    printer = PaperPrinter(formula.variable, formula.about.direction, shown_digits, _Unnamed())
+    printer = PaperPrinter(
+        formula.variable, formula.about.direction, shown_digits, _Unnamed(), page and page.given
+    )
 
     def line(value: Expr, opening: float) -> Expr:
         if page is None:
@@ -251,7 +248,7 @@ def lay_out(formula: Formula, rounding: Rounding | None, page: Page | None = Non
         value = steps.filled(value, lambda longer: not too_wide(longer, printer, room))
         return narrowed(collected(value, formula.variable), printer, room, steps.named)
 
-    main = line(steps.result, page.opening if page else 0)
+    main = line(steps.result, typeset_width(page.left) if page else 0)
     lines: dict[Symbol, Expr] = {}
     waiting = steps.steps_in(main)
     for symbol in waiting:  # grows as lines refer to further steps
@@ -270,7 +267,11 @@ def lay_out(formula: Formula, rounding: Rounding | None, page: Page | None = Non
     names: dict[Symbol, str] = {}
     taken = {symbol.name for symbol in formula.free_symbols} | {formula.variable.name, *"ubP"}
     for symbol in ordered:
-        names[symbol] = unused_name(labels[symbol], taken)
+        while latex_name(name := unused_name(labels[symbol], taken)) in (
+            page.taken if page else ()
+        ):
+            taken.add(name)
+        names[symbol] = name
         taken.add(names[symbol])
     bases = (s for s in lines if lines[s] == formula.about.base or labels[s] in ("y", "z"))
     base = next(bases, formula.variable)

@@ -1,6 +1,7 @@
 """Draw curves with matplotlib, on axes that follow the curves that matter."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import Array
+from selfsim._numbers.symbols import GREEK
 from selfsim._series.arguments import Scalar
 
 if TYPE_CHECKING:
@@ -36,6 +38,11 @@ class Picture:
     errors: Array | None = None  # of the main curve
     estimates: tuple[Array, Array, Array] | None = None
     reference: tuple[Array, Array] | None = None
+
+
+def label_of(name: str) -> str:
+    """With Greek letters for their names. A label stays text, and is never read as mathematics."""
+    return re.sub("[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name)
 
 
 def check_file(file: Any) -> None:
@@ -111,8 +118,8 @@ def draw(picture: Picture, axes: Any, file: Any) -> Any:
     axes.set_xscale("log" if picture.logarithmic else "linear")
     axes.set_yscale("log" if logarithmic else "linear")
     axes.set_ylim(low, high)
-    axes.set_xlabel(picture.variable, parse_math=False)  # a symbol's name stays text
-    axes.set_ylabel(f"f({picture.variable})", parse_math=False)
+    axes.set_xlabel(label_of(picture.variable), parse_math=False)
+    axes.set_ylabel(f"f({label_of(picture.variable)})", parse_math=False)
     axes.legend(fontsize="small")
     save(axes.figure, file)
     return axes

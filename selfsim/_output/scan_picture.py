@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from selfsim._numbers.decimals import Array
-from selfsim._output.picture import axes_for, save
+from selfsim._output.picture import axes_for, label_of, save
 
 
 def _range_of(values: Array, reliable: Array) -> tuple[float, float] | None:
@@ -33,7 +33,7 @@ def draw_band(
         axes.plot(x[~reliable], parts[0][~reliable], "x", color="C3", label="unreliable")
         if ends := _range_of(np.concatenate(parts), np.tile(reliable, len(parts))):
             axes.set_ylim(np.array(ends) + np.array([-0.4, 0.4]) * (ends[1] - ends[0]))
-    axes.set_xlabel(name, parse_math=False)  # a symbol's name stays text
+    axes.set_xlabel(label_of(name), parse_math=False)
     axes.set_ylabel("f")
     axes.legend(fontsize="small")
     save(axes.figure, file)
@@ -53,7 +53,7 @@ def draw_map(
         size = min(6, 200 / max(values.shape))
         axes.plot(x[rows], y[columns], "x", color="C3", markersize=size, label="unreliable")
         axes.legend(fontsize="small", loc="upper right")
-    axes.set_xlabel(first, parse_math=False)
-    axes.set_ylabel(second, parse_math=False)
+    axes.set_xlabel(label_of(first), parse_math=False)
+    axes.set_ylabel(label_of(second), parse_math=False)
     save(axes.figure, file)
     return axes

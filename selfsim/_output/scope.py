@@ -6,7 +6,6 @@ import textwrap
 from typing import NamedTuple
 
 from selfsim._output.identifiers import Names, language_of
-from selfsim._series.notation import latex_name
 
 _COMMENTS = {
     "python": "# {}\n",
@@ -39,8 +38,8 @@ class Scope(NamedTuple):
     def in_words(self) -> str:
         return f"{self._condition(self.variable)}: {self.accuracy}"
 
-    def in_latex(self) -> str:
-        return self._condition(latex_name(self.variable), is_typeset=True)
+    def in_latex(self, variable: str) -> str:
+        return self._condition(variable, is_typeset=True)
 
     def as_comment(self, language: str) -> str:
         """The variable has the name that the code gives it, which cannot end a comment."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from selfsim._numbers.decimals import Array
-from selfsim._output.picture import check_file, new_figure, save
+from selfsim._output.picture import check_file, label_of, new_figure, save
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Figure
@@ -21,8 +21,8 @@ def _draw_plane(plane: Any, members: Array, marks: Array, variable: str) -> None
     plane.plot(marks.real[0], marks.imag[0], "o", color="C3", label="estimate", **style)
     reach = 2.2 * abs(marks[0]) or 1
     plane.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    plane.set_xlabel(f"Re {variable}", parse_math=False)
-    plane.set_ylabel(f"Im {variable}", parse_math=False)
+    plane.set_xlabel(f"Re {label_of(variable)}", parse_math=False)
+    plane.set_ylabel(f"Im {label_of(variable)}", parse_math=False)
     plane.legend(fontsize="small", loc="upper left")
 
 

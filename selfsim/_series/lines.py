@@ -1,14 +1,16 @@
 """Break LaTeX into lines. Widths are in digits, and err a little on the wide side."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence, Set
+from typing import Any, NamedTuple
 
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from selfsim._base import InputError, excerpt
 from selfsim._numbers.limits import whole_number
-from selfsim._series.notation import PaperPrinter, latex_name
+from selfsim._numbers.symbols import to_symbol
+from selfsim._series.notation import PaperPrinter, Typeset, latex_name
 
 _TOKEN = re.compile(r"\\(?:left|right)(?:\\[{}]|.)|\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
@@ -46,21 +48,59 @@ def typeset_width(latex: str) -> float:
     return _next(iter([*_TOKEN.findall(latex), "}"]), "{")
 
 
-def checked_width(width: Any) -> int:
-    return PAGE if width is None else whole_number(width, "width", least=30)
+class Page(NamedTuple):
+    """How a formula is to be set."""
+
+    left: str  # its left-hand side, with the equals sign
+    width: int
+    given: Mapping[str, Typeset]  # the user's own LaTeX, by the name that it replaces
+    taken: frozenset[str]  # the names on the left and those given, as they are typeset
 
 
-def left_side(lhs: Any, variable: Symbol) -> str:
-    """From a name, a call such as "Z(g)", or a sympy expression. Text stays text."""
-    if lhs is None:
-        return ""
+def _given_names(names: Any, known: Set[str]) -> dict[str, Typeset]:
+    if not isinstance(names, Mapping):
+        raise InputError(
+            rf'names must be a dict such as {{"e": r"\epsilon"}}, not {excerpt(names)}'
+        )
+    given = {}
+    for key, text in names.items():
+        if (name := to_symbol(key, "a key of names").name) not in known:
+            listed = excerpt(", ".join(sorted(known)))
+            raise InputError(f"there is no name {excerpt(name)} to typeset; these are: {listed}")
+        if not isinstance(text, str) or not text.strip() or not text.isprintable():
+            raise InputError(rf'the LaTeX for {excerpt(name)} must be raw text such as r"\nu"')
+        given[name] = Typeset(text.strip())
+    return given
+
+
+def _on_the_left(lhs: Any, variable: Symbol) -> list[str]:
+    """The function and its arguments, from a name or a call such as "Z(g)"."""
     if isinstance(lhs, Expr):
-        return PaperPrinter().doprint(lhs) + " = "
+        return [str(part.func if part.args else part) for part in lhs.atoms(Symbol, AppliedUndef)]
     if not isinstance(lhs, str) or not lhs.strip():
         raise InputError(f"lhs must be a name or a sympy expression, not {excerpt(repr(lhs))}")
     call = re.fullmatch(r"([^()]+)\(([^()]+)\)", lhs.strip())
-    name, arguments = (call[1], call[2].split(",")) if call else (lhs, [variable.name])
-    return f"{latex_name(name.strip())}({', '.join(latex_name(a.strip()) for a in arguments)}) = "
+    return [
+        name.strip() for name in ([call[1], *call[2].split(",")] if call else [lhs, variable.name])
+    ]
+
+
+def page_for(
+    symbols: Sequence[Symbol], lhs: Any = None, width: Any = None, names: Any = None
+) -> Page:
+    """The variable comes first among the symbols. Text stays text, but for the values of `names`."""
+    own = {getattr(symbol, "base", symbol).name for symbol in symbols}
+    if lhs is None and isinstance(names, Mapping) and "f" in names and "f" not in own:
+        lhs = "f"
+    words = [] if lhs is None else _on_the_left(lhs, symbols[0])
+    given = {} if names is None else _given_names(names, own | set(words or "f"))
+    shown, left = [latex_name(given.get(word, word)) for word in words], ""
+    if isinstance(lhs, Expr):
+        left = PaperPrinter(given=given).doprint(lhs) + " = "
+    elif shown:
+        left = f"{shown[0]}({', '.join(shown[1:])}) = "
+    limit = PAGE if width is None else whole_number(width, "width", least=30)
+    return Page(left, limit, given, frozenset([*shown, *given.values()]))
 
 
 def digit_groups(number: str, width: float) -> list[str]:

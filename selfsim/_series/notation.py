@@ -39,8 +39,14 @@ def _latex_character(char: str) -> str:
     return f"[U{ord(char):04X}]"  # pdflatex has no glyph for it in mathematics
 
 
+class Typeset(str):
+    """A name that the user has given as LaTeX, on purpose."""
+
+
 def latex_name(name: str) -> str:
     """Typeset a symbol's name. Whatever it holds stays text and never becomes a command."""
+    if isinstance(name, Typeset):
+        return str(name)
     parts = re.fullmatch(r"(\\?[^\W\d_]+)(?:_\{(\w+)\}|_([^\W_]+)|(\d+))", name)
     if parts is None:
         return _latex_word(name)
@@ -74,10 +80,11 @@ class _SeriesOrder:
         direction: int = 1,
         digits: int | None = None,
         names: Mapping[Symbol, str] | None = None,
+        given: Mapping[str, Typeset] | None = None,
     ) -> None:
         super().__init__()
         self.variable, self.direction, self.digits = variable, direction, digits
-        self.names = {} if names is None else names
+        self.names, self.given = {} if names is None else names, given or {}
 
     def _degree(self, term: Expr) -> float:
         for factor in sympy.Mul.make_args(term):
@@ -196,12 +203,12 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
     }
 
     def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
-        return latex_name(self.names.get(symbol, symbol.name))
+        return latex_name(self.names.get(symbol) or self.given.get(symbol.name, symbol.name))
 
     _print_Dummy = _print_Symbol
 
     def _print_Indexed(self, symbol: Expr) -> str:
-        name = latex_name(symbol.base.name)
+        name = latex_name(self.given.get(symbol.base.name, symbol.base.name))
         name = f"{{{name}}}" if "_" in name else name
         return f"{name}_{{{', '.join(map(self._print, symbol.indices))}}}"
 

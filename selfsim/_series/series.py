@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy
@@ -81,7 +81,13 @@ class Series(SeriesConstructors, SeriesArithmetic):
     def __repr__(self) -> str:
         return f"Series({str(self)!r}, variable={self.variable.name!r})"
 
-    def latex(self, *, lhs: str | Expr | None = None, width: int | None = None) -> str:
+    def latex(
+        self,
+        *,
+        lhs: str | Expr | None = None,
+        width: int | None = None,
+        names: Mapping[Name, str] | None = None,
+    ) -> str:
         r"""The series in LaTeX; a long one as an amsmath `aligned` block.
 
         Parameters
@@ -90,6 +96,9 @@ class Series(SeriesConstructors, SeriesArithmetic):
             A left-hand side: a name such as "Z" or "Z(g)", or a sympy expression.
         width
             The widest line, counted in digits. The default, 68, fills a standard article's page.
+        names
+            Your own LaTeX for the variable, for parameters, and for the function, which is f unless
+            `lhs` names it: `{"f": r"\nu^{-1}", "e": r"\epsilon"}`. It is used as it stands.
 
         Returns
         -------
@@ -101,7 +110,7 @@ class Series(SeriesConstructors, SeriesArithmetic):
         >>> print(Series([1, "-3/4"]).latex())
         1 - \frac{3}{4} x + \dots
         """
-        return as_latex(self, lhs, width)
+        return as_latex(self, lhs, width, names)
 
     def _latex(self, _: object) -> str:
         return self.latex()

@@ -17,10 +17,9 @@ from selfsim._series.collected import collected
 from selfsim._series.known_terms import SeriesTerms, as_terms
 from selfsim._series.lines import (
     aligned,
-    checked_width,
     digit_groups,
     filled_lines,
-    left_side,
+    page_for,
     signed,
     typeset_width,
 )
@@ -87,12 +86,9 @@ def _breakable(term: Expr, printer: PaperPrinter, room: float) -> str:
     return rf"{before}\bigl({_BREAK}{_breakable(wide, printer, room - 4)}\bigr)"
 
 
-def as_latex(series: SeriesTerms, lhs: Any, width: Any) -> str:
-    printer, opening, limit = (
-        PaperPrinter(series.variable),
-        left_side(lhs, series.variable),
-        checked_width(width),
-    )
+def as_latex(series: SeriesTerms, lhs: Any, width: Any, names: Any) -> str:
+    opening, limit, given, _ = page_for([series.variable, *series.parameters], lhs, width, names)
+    printer = PaperPrinter(series.variable, given=given)
 
     def show(term: Expr) -> str:
         return _breakable(collected(term, series.variable), printer, limit - 7)

@@ -199,3 +199,54 @@ def test_a_complex_estimate_is_rounded_too():
     estimate = ss.resum([c * 1j**k for k, c in enumerate(E[:8])], 0.1, methods="pade")
     assert abs(printed_value(estimate.latex(), 0.1) - estimate.value) <= estimate.error / 10
     assert np.iscomplex(estimate.value)
+
+
+OWN_NAMES = {"f": r"\nu^{-1}", "e": r"\epsilon"}
+
+
+def test_the_users_own_names():
+    series = ss.Series("2 - e/2 + n e^2 + O(e^3)")
+    expected = r"\nu^{-1}(\epsilon) = 2 - \frac{1}{2} \epsilon + N_c \epsilon^{2}"
+    expected += r" + O\left(\epsilon^{3}\right)"
+    assert series.latex(names=OWN_NAMES | {"n": "N_c"}) == expected
+    plain = series.subs(n=1)
+    for source in (
+        ss.exponential(series),
+        ss.resum(plain, 0.1),
+        ss.shorten(ss.pade(plain), (0, 1), 1e-2),
+    ):
+        text = source.latex(names=OWN_NAMES)
+        assert r"\nu^{-1}(\epsilon) = " in text and not re.search(r"\be\b", text)
+    assert (
+        ss.pade("1 - e^2").latex(lhs="g", names={"g": "G^*", "e": "a^*"}).startswith("G^*(a^*) = ")
+    )
+    assert r"\left(a^*\right)^{2}" in ss.Series("1 - e^2").latex(names={"e": "a^*"})
+    assert r"\nu" not in series.latex(lhs=r"\nu^{-1}")  # elsewhere, text stays text
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ({"q": "Q"}, "these are: f, x"),
+        ({"x": "\nu"}, "raw text"),
+        ({"x": 3}, "text"),
+        (["x"], "dict"),
+    ],
+)
+def test_bad_names(names, message):
+    with pytest.raises(ss.InputError, match=message):
+        ss.pade([1, 2]).latex(names=names)
+
+
+@pytest.mark.parametrize(
+    "options", [{"lhs": "y"}, {"names": {"f": "y"}}, {"lhs": sympy.Symbol("y")}]
+)
+def test_no_step_has_the_name_of_the_function(options):
+    f = ss.two_point([1, -1, 2], "2 x^(-1/2) - x^(-1)")
+    assert " y = " in f.latex()
+    assert len(re.findall(r"\by\b", f.latex(**options))) == 1
+
+
+def test_a_label_has_greek_letters(tmp_path):
+    axes = ss.pade("1 - beta + 2 beta^2").plot(file=tmp_path / "a.png")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("β", "f(β)")
