@@ -80,11 +80,10 @@ def as_decimal(expr: Expr, digits: int | None) -> Expr:
 
 def log_size(number: Expr) -> float:
     """log10 of the size of a nonzero number, however far outside the range of floats."""
-    value = (
-        number
-        if number.is_Rational
-        else Rational(abs(number if number.is_Float else number.evalf()))
-    )
+    if number.is_Float:
+        _, mantissa, exponent, _ = number._mpf_
+        return math.log10(mantissa) + exponent * math.log10(2)
+    value = number if number.is_Rational else Rational(abs(number.evalf()))
     return math.log10(abs(value.p)) - math.log10(value.q)
 
 

@@ -80,7 +80,7 @@ def check_computed_power(base: Expr, exponent: Expr) -> None:
 
 def check_coefficient(value: Expr) -> None:
     """For the numbers and sympy objects that no parser has seen."""
-    if value.is_Rational:
+    if value.is_Rational or (value.is_Float and abs(value._mpf_[2]) + value._mpf_[3] < MAX_DIGITS):
         return
     if max(map(digits_in, value.atoms(sympy.Float)), default=0) > MAX_COMPUTED_DIGITS:
         raise too_long("a coefficient", MAX_COMPUTED_DIGITS)

@@ -49,7 +49,7 @@ def settled(terms: Terms) -> Terms:
     """With plain numbers, and with what the written ones knew of their precision beside them."""
     written = terms.coefficients
     terms = replace(terms, base=arithmetic.certain(terms.base))
-    if not any(coefficient.has(Written) for coefficient in written):
+    if not any(not c.is_Number and c.has(Written) for c in written):
         return terms
     values = [arithmetic.plain(coefficient) for coefficient in written]
     return replace(

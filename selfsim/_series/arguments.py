@@ -1,5 +1,6 @@
 """Coerce a user's arguments: Python, numpy, mpmath and text values to sympy objects."""
 
+import math
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 import sympy
+from mpmath import libmp
 from sympy import Expr, S
 
 from selfsim._base import InputError, excerpt
@@ -19,6 +21,7 @@ from selfsim._reading.lists import Options
 from selfsim._reading.text.arithmetic import certain, plain
 from selfsim._reading.text.names import Names
 from selfsim._reading.text.statement import parse_expression
+from selfsim._series.normal_form import with_explicit_i
 
 # A number or formula. mpmath's numbers are taken too.
 Scalar: TypeAlias = int | float | complex | Fraction | Decimal | np.number[Any] | str | Expr
@@ -37,6 +40,10 @@ def _convert(value: Any) -> Any:
 
 def to_written(value: Any, what: str, *, infinite: bool = False) -> Expr:
     """A number or formula whose numbers still know their precision."""
+    if type(value) is int:  # long lists of plain numbers need none of the checks below
+        return sympy.Integer(value)
+    if isinstance(value, float) and value and math.isfinite(value):
+        return sympy.Float(libmp.from_float(value), precision=53)
     try:
         expr = _convert(value)
         if isinstance(expr, Expr):
@@ -47,7 +54,7 @@ def to_written(value: Any, what: str, *, infinite: bool = False) -> Expr:
         raise InputError(f"{what} must be a number, text or sympy formula, not {excerpt(value)}")
     if expr.has(*NOT_FINITE) and not (infinite and expr in (sympy.oo, -sympy.oo)):
         raise InputError(f"{what} is {excerpt(expr)}; it must be finite")
-    return sympy.S.Zero if expr.is_Float and expr.is_zero else expr
+    return sympy.S.Zero if expr.is_Float and expr.is_zero else with_explicit_i(expr)
 
 
 def to_expr(value: Any, what: str, *, infinite: bool = False) -> Expr:

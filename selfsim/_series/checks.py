@@ -43,13 +43,15 @@ def listed_terms(coefficients: Any, powers: Any, variable: Any) -> Terms:
     values = [to_written(value, f"coefficient {n}") for n, value in entries]
     if not values:
         raise InputError("the series has no terms; give at least one coefficient")
-    exponents = to_exprs(range(len(values)) if powers is None else powers, "power")
+    x = to_symbol("x" if variable is None else variable, "the variable")
+    if powers is None:
+        return settled(Terms(values, list(map(sympy.Integer, range(len(values)))), x, x, 1))
+    exponents = to_exprs(powers, "power")
     if len(exponents) != len(values):
         raise InputError(
             f"there are {len(values)} coefficients but {len(exponents)} powers; give one of each"
         )
     exponents = list(map(exact_power, exponents))
-    x = to_symbol("x" if variable is None else variable, "the variable")
     return settled(Terms(values, exponents, x, x, direction_of(exponents)))
 
 

@@ -42,11 +42,12 @@ class SeriesTerms:
             (c, p) for c, p in zip(terms.coefficients, terms.powers, strict=True) if not is_zero(c)
         ]
         logarithm = sympy.log(terms.base)  # the one function of the variable in a coefficient
-        pairs, constant = (
-            [(collected_by(with_explicit_i(c), logarithm), p) for c, p in pairs],
-            {logarithm: S.Pi},
-        )
-        symbols = {s for c, p in pairs for s in symbols_in(c.xreplace(constant)) | symbols_in(p)}
+        pairs = [
+            (c if c.is_Number else collected_by(with_explicit_i(c), logarithm), p) for c, p in pairs
+        ]
+        parts = [c.xreplace({logarithm: S.Pi}) for c, _ in pairs if not c.is_Number]
+        parts += [p for _, p in pairs if not p.is_Number]
+        symbols = {s for part in parts for s in symbols_in(part)}
         if any(symbol.name == terms.variable.name for symbol in symbols):
             raise InputError(
                 f"a coefficient or power holds the variable {terms.variable}; name another "
@@ -133,7 +134,7 @@ class SeriesTerms:
     @property
     def has_logarithms(self) -> bool:
         """:meta private:"""
-        return any(c.has(self.variable) for c in self._coefficients)
+        return any(not c.is_Number and c.has(self.variable) for c in self._coefficients)
 
     @property
     def remainder(self) -> Expr | None:

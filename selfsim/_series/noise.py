@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from sympy import Expr
 
 from selfsim._numbers.decimals import DOUBLE_DIGITS, Array, decimal_digits, log_size
@@ -30,21 +31,27 @@ def _trend(places: Array, sizes: Array, place: float) -> float:
 
 def noisy_terms(coefficients: Sequence[Expr], powers: Sequence[Expr]) -> list[int]:
     """The floats that lie below their neighbours and their trend by nearly all their digits."""
-    known = [n for n, c in enumerate(coefficients) if c.is_Number and powers[n].is_comparable]
+    known = [
+        n
+        for n, c in enumerate(coefficients)
+        if c.is_Number and (powers[n].is_Rational or powers[n].is_comparable)
+    ]
     if not any(coefficients[n].is_Float for n in known):
         return []
-    places = np.array([float(powers[n]) for n in known])
     sizes = np.array([log_size(coefficients[n]) for n in known])
+    windows = sliding_window_view(
+        np.pad(sizes, _WINDOW, constant_values=-math.inf), 2 * _WINDOW + 1
+    )
+    if not (is_low := windows.max(axis=1) >= sizes + _NEAR).any():
+        return []
+    places = np.array([float(powers[n]) for n in known])
     digits = decimal_digits(coefficients[n] for n in known) or 0
     depth = (digits if digits > DOUBLE_DIGITS + 2 else DOUBLE_DIGITS) - _NOISE_DIGITS
 
     def dip(k: int) -> float:
-        others = [n for n in range(max(k - _WINDOW, 0), min(k + _WINDOW + 1, len(known))) if n != k]
-        if (
-            not coefficients[known[k]].is_Float
-            or sizes[others].max(initial=-math.inf) < sizes[k] + _NEAR
-        ):
+        if not (is_low[k] and coefficients[known[k]].is_Float):
             return 0.0
+        others = [n for n in range(max(k - _WINDOW, 0), min(k + _WINDOW + 1, len(known))) if n != k]
         return min(_trend(places[others], sizes[others], places[k]), sizes[others].max()) - sizes[k]
 
     dips = np.array([dip(k) for k in range(len(known))])

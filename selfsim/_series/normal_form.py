@@ -119,7 +119,7 @@ def normal_form(coefficient: Expr) -> Expr:
 def is_zero(coefficient: Expr) -> bool:
     """Whether a coefficient vanishes, also in disguise as (n + 1)**2 - n**2 - 2*n - 1 does."""
     if coefficient.is_Number:
-        return bool(coefficient.is_zero)
+        return not coefficient
     if coefficient.is_Mul:
         return any(map(is_zero, coefficient.args))
     inner = coefficient.atoms(sympy.Function, sympy.Pow)
