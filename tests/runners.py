@@ -58,8 +58,9 @@ def in_fortran(folder, f, calls):
 # Mathics3 takes minutes over a complex integrand, so a fixed rule stands in for NIntegrate there.
 _FOR_MATHICS = """
 $IterationLimit = Infinity;
-byRule[f_, {r_, ___}, ___] := Total[Table[
-  With[{s = Exp[v - Exp[-v]]}, (f /. r -> s)*s*(1 + Exp[-v])/10], {v, -3.4, 3.8, 0.1}]]
+byRule[f_, {r_, ___}, ___] := With[{terms = Table[
+  With[{s = Exp[v - Exp[-v]]}, (f /. r -> s)*s*(1 + Exp[-v])], {v, -3.4, 3.8, 0.1}]},
+  If[Abs[2*Total[terms[[;; ;; 2]]]/Total[terms] - 1] < 0.002, Total[terms]/10, Indeterminate]]
 """
 
 
@@ -67,16 +68,18 @@ def in_mathics(folder, f, calls):
     code = f.code("mathematica")
     is_complex = "I*" in code or any(value.imag for call in calls for value in call)
     lines = [_FOR_MATHICS, code.replace("NIntegrate", "byRule") if is_complex else code]
-    for call in calls:
+    for n, call in enumerate(calls):
         listed = ", ".join(f"{v.real}" + f" + {v.imag} I" * bool(v.imag) for v in call)
-        lines.append(f'v = Quiet[N[f[{listed}]]]; Print["= ", InputForm[{{Re[v], Im[v]}}]]')
+        lines.append(f'v = Quiet[N[f[{listed}]]]; Print["{n} = ", InputForm[{{Re[v], Im[v]}}]]')
     (folder / "a.m").write_text("\n".join(lines), "utf-8")
     command = [MATHICS, "-q", "-f", folder / "a.m"]
     printed = subprocess.check_output(command, text=True, input="", timeout=100)
-    pairs = re.findall(r"^= \{(.*), (.*)\}$", printed.replace("*^", "e"), re.MULTILINE)
-    return [
-        np.nan if re.search("Indet|Overflow", a) else complex(float(a), float(b)) for a, b in pairs
-    ]
+    values = [np.nan] * len(calls)  # Mathics3 prints nothing after an overflow
+    for n, *parts in re.findall(
+        r"(?m)^(\d+) = \{([-.e\d]+), ([-.e\d]+)\}$", printed.replace("*^", "e")
+    ):
+        values[int(n)] = complex(*map(float, parts))
+    return values
 
 
 def exported_function(f):

@@ -164,7 +164,8 @@ def with_digits(
             found, cause = _Refinement(problem, rough, points, bits).best(digits, report)
         if found.share < best.share:
             best, estimate = found, _improved(estimate, found)
-    given, doubts = int(-context.log10(best.share)), estimate.doubts
+    share = max(best.share, context.mpf(10) ** (-digits - 1)) if best.share < 1 else 1
+    given, doubts = int(-context.log10(share)), estimate.doubts
     if given < digits:
         count = min(len(series), _LENGTHS[-1])
         doubts += (f"the {count} terms give {max(given, 0)} of the {digits} digits; {cause}",)

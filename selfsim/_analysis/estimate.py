@@ -43,7 +43,8 @@ class Candidate(NamedTuple):
 def with_error(value: Any, error: Any) -> str:
     """A value rounded to the two digits of its error."""
     if not isinstance(value, float | complex):  # an mpmath number
-        digits = int(mpmath.log10(abs(value) / error + 1)) + 2
+        size = mpmath.log10(abs(value) / error + 1) if error else mpmath.inf
+        digits = int(size) + 2 if mpmath.isfinite(size) else 15
         return f"{mpmath.nstr(value, digits)} +- {mpmath.nstr(error, 2)}"
     if value.imag:
         places = (

@@ -264,6 +264,7 @@ class Problem:
 
 
 def _check_numbers(values: Sequence[Expr], powers: Sequence[Expr], x: Symbol) -> None:
+    values, powers = ([v for v in own if not v.is_Number] for own in (values, powers))
     symbols = {symbol.name for value in (*values, *powers) for symbol in symbols_in(value)}
     if names := sorted(symbols - {x.name}):
         raise InputError(
@@ -349,6 +350,10 @@ def posed(series: Series, limit: Any = None, large_order: Any = None) -> Problem
         )
     if points and not points[0].at.is_comparable:  # type: ignore[union-attr]
         raise InputError(NOT_ON_AXIS)
+    if points and (points[0].amplitude or S.One).has(sympy.I) and not Problem(series).is_complex:
+        raise InputError(
+            "the series is real, but the amplitude at the finite point is not; give None"
+        )
     end = next(iter(far), None)
     if isinstance(end, PowerLaw) and series.has_logarithms:
         note_doubt("with logarithms, a limit counts only if its amplitude is known; see two_point")

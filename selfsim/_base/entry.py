@@ -8,15 +8,25 @@ turns, which costs nothing under the interpreter's own lock. Kernels run without
 import functools
 import inspect
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from traceback import walk_tb
 from typing import Any, TypeVar, cast
 
+from numpy.linalg import LinAlgError
+
 from selfsim._base.doubts import collected_doubts, note_doubt
+from selfsim._base.errors import NoSolutionError, SelfsimError
 
 Target = TypeVar("Target", bound=Callable[..., Any])
 Value = TypeVar("Value")
+_OWN_MODULES = {"selfsim", "numpy", "sympy", "mpmath", "flint", *sys.stdlib_module_names}
+_OUT_OF_RANGE = (
+    "no solution: a number left the range of floats, or a divisor vanished; rescale the variable "
+    "or the function, or try another order or method"
+)
 _lock, _thread = threading.Lock(), threading.local()
 
 
@@ -47,14 +57,26 @@ def sympy_turn(held: bool = True) -> Iterator[None]:
             _hold(not held)
 
 
+def _is_of_own_arithmetic(error: Exception) -> bool:
+    """Whether numbers left their range, or a divisor vanished, outside any code of the user's."""
+    if isinstance(error, SelfsimError) or not isinstance(error, ArithmeticError | LinAlgError):
+        return False
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
+    return all(name.partition(".")[0] in _OWN_MODULES for name in modules)
+
+
 def warns_once(function: Target) -> Target:
-    """Pass each distinct doubt on when the function ends."""
+    """Pass each distinct doubt on as the function ends, and explain a failure of arithmetic."""
 
     @functools.wraps(function)
     def call(*arguments: Any, **named: Any) -> Any:
         try:
             with collected_doubts() as doubts:
                 return function(*arguments, **named)
+        except Exception as error:
+            if _is_of_own_arithmetic(error):
+                raise NoSolutionError(_OUT_OF_RANGE) from error
+            raise
         finally:
             for doubt in doubts:
                 note_doubt(doubt)

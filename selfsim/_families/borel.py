@@ -29,7 +29,7 @@ from selfsim._families.selection import select
 from selfsim._formula.formula import Builder, in_decimals
 from selfsim._formula.special_function import enclose
 from selfsim._numbers.decimals import Array, as_decimal, decimal_digits, exact, exact_power
-from selfsim._numbers.exact_roots import HELD_DIGITS
+from selfsim._numbers.exact_roots import HELD_DIGITS, fractions
 from selfsim._numbers.fields import Field, Vector
 from selfsim._numbers.jets import Jet
 from selfsim._numbers.limits import MAX_COMPUTED_ARGUMENT
@@ -85,7 +85,8 @@ def _divisor(n: Expr, shift: Expr, order: Expr) -> Expr:
 
 def _divisors(count: int, shift: Expr, order: int) -> list[Fraction]:
     """The same for the first whole n, quickly."""
-    factors = (Fraction(shift.p, shift.q) + n for n in range(1, order * count))
+    (start,) = fractions([shift])
+    factors = (start + n for n in range(1, order * count))
     return list(accumulate(factors, mul, initial=Fraction(1)))[::order]
 
 

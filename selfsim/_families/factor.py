@@ -184,7 +184,7 @@ class _FactorFit(Fit):
         on = Numbers(t, rough=True)
         total = on.polynomial(self.exponent) + on.polynomial(self.above) / on.polynomial(self.below)
         total = sum((n * np.log(1 + scale * t) for scale, n in self._rough_factors), total + 0 * t)
-        if self.amplitude is not None:
+        if self.amplitude is not None and self._rough_factors:
             own = sum(n * np.log(scale) for scale, n in self._rough_factors)
             u = np.min([abs(scale) for scale, _ in self._rough_factors], axis=0) * t
             total = total + (np.log((in_doubles(self.amplitude) + 0j) / np.exp(own))) * (
@@ -199,7 +199,7 @@ class _FactorFit(Fit):
         scales, powers = np.array(pairs, complex).swapaxes(0, 1)
         # A whole positive power is a plain zero.
         is_plain = (len(self.below) == 1) & (abs(powers - powers.real.round().clip(1)) < 1e-12)
-        return finite(np.where(is_plain, np.inf, -1 / scales))
+        return finite(np.where(is_plain | (scales == 0), np.inf, -1 / (scales + (scales == 0))))
 
     def local_laws(self) -> list[Local]:
         """A pole of the exponent is an essential singularity, which has no power."""

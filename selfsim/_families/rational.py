@@ -64,6 +64,8 @@ class RationalApproximant(Approximant):
 
     def _roots(self, polynomial: Sequence[Expr], sign: int) -> Array:
         """The values of x, on the principal sheet, at which a polynomial in t vanishes."""
+        if not self._checked_step().is_comparable:
+            raise InputError("poles and zeros need real powers; give the series values with subs")
         step, about = float(self._checked_step()), self.formula.about
         excess = self._power * (len(self._top) - len(self._bottom))
         leading = (

@@ -75,10 +75,12 @@ def solved(
     far: NormalisedLaw | None = None,
     *extra: Expr,
     far_terms: Sequence[Expr] = (),
+    takes_constants: bool = True,
 ) -> tuple[Fitted, Steps]:
     """The fit in sympy numbers, and the steps to write it in.
 
     `extra` are other numbers that it uses, and `far_terms` the coefficients that those stem from.
+    A fit that compares sizes cannot keep constants such as pi, and gets decimals for them.
     """
     extra = extra if far is None else (far.exponent, *extra)
     inputs, given = (*normal.c, *extra), (*normal.used, *far_terms)
@@ -90,7 +92,7 @@ def solved(
     builder = Builder(normal.series.about)
     symbolic = any(value.free_symbols for value in inputs)
     field: Field = SymbolicField(lambda value: builder.define(value, digits=digits))
-    longest = 0 if digits or far_terms else _MAX_LENGTH_WITH_CONSTANTS
+    longest = 0 if digits or far_terms else _MAX_LENGTH_WITH_CONSTANTS * takes_constants
     longest = _MAX_SYMBOLIC_LENGTH if symbolic else longest
     if all(map(is_exact_number, inputs)):
         field, longest = Field(noise), _MAX_EXACT_LENGTH

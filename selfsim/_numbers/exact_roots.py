@@ -7,8 +7,10 @@ from typing import Any
 import sympy
 from sympy import Expr, Rational
 
+from selfsim._base import NoSolutionError
 from selfsim._numbers.complexes import Complex
 from selfsim._numbers.decimals import exact, quotient
+from selfsim._numbers.limits import MAX_POWER
 from selfsim._numbers.roots import precise_roots
 
 HELD_DIGITS = 50  # to which a numeric constant of a formula is kept
@@ -64,6 +66,8 @@ def is_long_root(base: Expr, exponent: Expr) -> bool:
 
 def power_of(base: Expr, exponent: Expr) -> Expr:
     """base**exponent. sympy can take hours to simplify a high root of a fraction."""
+    if base.is_number and exponent.is_comparable and abs(exponent) > MAX_POWER and abs(base) != 1:
+        raise NoSolutionError("no solution: it would need too high a power; check the exponents")
     is_high = base.is_number and exponent.is_Rational and exponent.q > _HIGHEST_ROOT
     if not (is_high or is_long_root(base, exponent)):
         return base**exponent

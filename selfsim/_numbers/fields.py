@@ -172,7 +172,7 @@ class DecimalField(Field):
         ]
 
     def power(self, base: Number, exponent: Expr) -> Number:
-        if isinstance(base, Decimal) and base > 0:
+        if isinstance(base, Decimal) and base > 0 and not exponent.has(sympy.I):
             return base ** self.number(exponent)
         return self.number(to_sympy(base).evalf(self.digits + 5) ** exponent)
 

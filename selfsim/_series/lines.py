@@ -68,7 +68,7 @@ def _given_names(names: Any, known: Set[str]) -> dict[str, Typeset]:
             listed = excerpt(", ".join(sorted(known)))
             raise InputError(f"there is no name {excerpt(name)} to typeset; these are: {listed}")
         if not isinstance(text, str) or not text.strip() or not text.isprintable():
-            raise InputError(rf'the LaTeX for {excerpt(name)} must be raw text such as r"\nu"')
+            raise InputError(rf'{excerpt(name)} needs raw text such as r"\nu"')
         given[name] = Typeset(text.strip())
     return given
 
@@ -88,7 +88,7 @@ def _on_the_left(lhs: Any, variable: Symbol) -> list[str]:
 def page_for(
     symbols: Sequence[Symbol], lhs: Any = None, width: Any = None, names: Any = None
 ) -> Page:
-    """The variable comes first among the symbols. Text stays text, but for the values of `names`."""
+    """The first symbol is the variable. Text stays text, but for the values of `names`."""
     own = {getattr(symbol, "base", symbol).name for symbol in symbols}
     if lhs is None and isinstance(names, Mapping) and "f" in names and "f" not in own:
         lhs = "f"

@@ -86,8 +86,9 @@ end function {name}""",
     "mathematica": """\
 {name}[y_?NumericQ{declared}] := Module[{{r, s, turn = {turn}}},
   s = r*turn;
-  NIntegrate[Evaluate[turn*Exp[-s]*s^({weight} - 1)*{body}[y*s^({power}){rest}{path}]],
-    {{r, 0, 1, Infinity}}, PrecisionGoal -> 13, MaxRecursion -> 40]{mean}
+  Check[NIntegrate[Evaluate[turn*Exp[-s]*s^({weight} - 1)*{body}[y*s^({power}){rest}{path}]],
+    {{r, 0, 1, Infinity}}, PrecisionGoal -> 13, MaxRecursion -> 40]{mean},
+    Indeterminate, {{NIntegrate::ncvb, NIntegrate::inumri}}]
 ]""",
 }
 

@@ -168,6 +168,7 @@ def test_special_functions_and_complex_formulas(tmp_path, name, run):
 
 
 @needs_mathics
+@pytest.mark.filterwarnings("ignore:the Borel transform is singular")
 @pytest.mark.parametrize("name", SPECIAL)
 def test_special_functions_in_mathics(tmp_path, name):
     found = assert_no_other_number(

@@ -1,6 +1,6 @@
 """Any text gives a series or a clear error, and a printed series reads back."""
 
-import warnings
+import random
 
 import sympy
 from hypothesis import given, settings
@@ -9,72 +9,21 @@ from sympy import Rational as R
 from sympy import pi, sqrt, zeta
 
 import selfsim as ss
-from tests.reading.samples import SAME_SERIES
+from tests.awkward import attempt, random_text
 
 x, n = sympy.symbols("x n")
-PIECES = [
-    *"0123456789+-*/^()[]{},;.=!\n\t \"'`$&_#%\\xeEOn²⁻π√…|",
-    *[
-        r"1.5",
-        r"1e3",
-        r"x^2",
-        r"**",
-        r"...",
-        r"*^",
-        r"->",
-        r"sqrt(",
-        r"exp(",
-        r"log(",
-        r"Gamma[",
-        r"zeta(",
-        r"O(",
-        r"O[",
-        r"o(",
-        r"SeriesData[",
-        r"series(",
-        r"Infinity",
-    ],
-    *[
-        r"\frac",
-        r"\sqrt",
-        r"\left",
-        r"\right",
-        r"\\",
-        r"\over",
-        r"\zeta",
-        r"\ln",
-        r"\to",
-        r"power",
-        r"coefficient",
-        r"Float(",
-        r"Power[",
-        r"Subscript[",
-        r"I",
-    ],
-]
 
 
-def only_selfsim_errors(text):
-    with warnings.catch_warnings(action="ignore", category=ss.SelfsimWarning):
-        try:
-            series = ss.Series.parse(text)
-        except ss.SelfsimError as error:
-            assert "\n" not in str(error)
-        else:
-            assert len(series.coefficients) == len(series.powers)
-            assert str(series)
+@settings(max_examples=1000)
+@given(st.integers(0, 2**32))
+def test_fuzzing_near_real_texts_and_tables(seed):
+    attempt(random_text, random.Random(seed).choice)
 
 
-@settings(max_examples=500)
-@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | st.text(max_size=20))
-def test_fuzzing(text):
-    only_selfsim_errors(text)
-
-
-@settings(max_examples=500)
-@given(st.sampled_from(SAME_SERIES), st.integers(0, 80), st.integers(0, 4), st.sampled_from(PIECES))
-def test_fuzzing_near_real_input(text, start, length, piece):
-    only_selfsim_errors(text[:start] + piece + text[start + length :])
+@settings(max_examples=200)
+@given(st.text(max_size=20))
+def test_fuzzing_with_any_characters(text):
+    attempt(lambda _: str(ss.Series.parse(text)), None)
 
 
 COEFFICIENTS = (

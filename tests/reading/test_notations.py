@@ -169,3 +169,10 @@ def test_correlations_go_in_and_come_out(make, deviation):
 def test_foreign_numbers_must_be_finite(number):
     with pytest.raises(ss.InputError, match="must be finite"):
         ss.Series([1, number])
+
+
+def test_oversized_input_is_refused_by_counting():
+    with pytest.raises(ss.InputError, match="run of signs"):
+        ss.Series("1 " + "+ -" * 1000 + " x")
+    with pytest.raises(ss.InputError, match="from 1 to 2,000 points"):
+        ss.resum([1, -1, 2], ["no number"] * 3000)

@@ -211,7 +211,9 @@ def singularity(
             )
     for doubt in doubts:
         note_doubt(doubt)
-    roots = np.concatenate([member.equation.roots for member in free.members]) * search.radius
-    members = normal.series.about.variable_values(roots ** (1 / float(normal.step)))
+    roots = np.concatenate([member.equation.roots for member in free.members])
+    with np.errstate(all="ignore"):  # the far ones are only drawn
+        bases = (roots * search.radius) ** (1 / float(normal.step))
+        members = normal.series.about.variable_values(bases)
     again = partial(singularity, normal.series, near=near, location=location, exponent=exponent)
     return Singularity(*found, others, normal.order + 1, free.spare, members, tuple(doubts), again)

@@ -13,7 +13,7 @@ from sympy import Expr, Rational, S
 
 from selfsim._approximant.approximant import Approximant
 from selfsim._approximant.derivation import Derivation
-from selfsim._base import NoSolutionError, note_doubt, public
+from selfsim._base import InputError, NoSolutionError, note_doubt, public
 from selfsim._controls.record import Control
 from selfsim._families.borel import borel, borel_fit, checked_shift, real_above
 from selfsim._families.conformal.controls import (
@@ -108,6 +108,8 @@ def _extrapolated(c: Vector, given: _Controls, above: Expr = _POLE) -> _Controls
 
 def _fixed(c: Vector, given: _Controls) -> _Controls:
     """From the coefficients in decimals, whose last is not 0."""
+    if given.exponent is not None and not given.exponent.is_extended_real:
+        raise InputError("the exponent of the limit must be real; for a complex one use ss.factor")
     unit, scaled = _scaled(c)
     grid = Grid(likely_orders(scaled) if given.order is None else [float(given.order)])
     for name, value in (("shifts", given.shift), ("exponents", given.exponent)):

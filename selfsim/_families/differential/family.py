@@ -197,10 +197,12 @@ def approximant(
     at = (point.t, point.law.exponent) if point else None
     if any(value.free_symbols for value in (*normal.c, *(at or ()))):
         raise normal.needs_values(*(at or ()))
+    if not (normal.step.is_comparable and normal.series.powers[0].is_comparable):
+        raise InputError("a differential equation needs real powers; give them values with subs")
     if not normal.order:
         raise InputError("a differential equation needs two terms; give one more")
     own = partial(fit, derivatives=derivatives, at=at, rank=rank, any_side=any_side)
-    found, steps = solved(normal, own, None, *(at or ()))
+    found, steps = solved(normal, own, None, *(at or ()), takes_constants=False)
     if point and point.law.is_decimal and not steps.digits:
         steps = replace(steps, digits=max(4 + normal.order, 6))
     options = {"derivatives": derivatives, "limit": point and point.law}

@@ -118,7 +118,11 @@ def _check_first_zero(bracket: Formula, series: Series, point: Expr) -> None:
     ]
     slope = Evaluator(derivative(bracket, x), [x]).doubles(float(point))
     values = Evaluator(bracket, [x]).doubles(way)
-    if not (values > 0).all() or not abs(slope * reach) > 1e-12 * abs(values[-1]):
+    if (
+        np.isnan(values).any()
+        or not (values > 0).all()
+        or not abs(slope * reach) > 1e-12 * abs(values[-1])
+    ):
         raise NoSolutionError(
             f"no crossover: the root's bracket vanishes before {x} = {excerpt(point)}, so the "
             "formula would end there; try another order or next_power"
@@ -238,7 +242,7 @@ def crossover(
         if law.exact_amplitude is not None:
             raise InputError("at a finite point tau places the zero, so the amplitude must be None")
         reach = series.about.base.xreplace({series.variable: law.at})
-        if sign_of(reach) in (0, -1):
+        if sign_of(reach) in (0, -1) or reach.has(sympy.I):
             raise InputError(f"the point {law.at} must lie where {series.about.base} is positive")
         there = {series.variable: builder.define(law.at)}
         weight = builder.include(builder.finish(-raised / builder.base() ** gap), there)

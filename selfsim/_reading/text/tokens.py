@@ -47,7 +47,7 @@ def error_at(text: str, offset: int, message: str) -> InputError:
     """An error that gives the line and column of a place in the text."""
     line = text.count("\n", 0, offset) + 1
     column = offset - text.rfind("\n", 0, offset)
-    return InputError(f"line {line}, column {column}: {message}")
+    return InputError(f"line {line}, column {column}: {message}".replace("\n", " "))
 
 
 def _name(word: str) -> str:
