@@ -41,6 +41,7 @@ _OPINIONS_AGREE = 1e-8  # the second opinion is the coarser one, by three digits
 _ALL = slice(None)
 _ROUGH_ORDERS = 12  # from here on, doubles would lose many of the best members
 _FINER = 1e-3  # a share of a member's last change, which its rounding must not exceed
+_HOPELESS = 0.01  # a relative rounding in doubles, from which complex decimals take too long
 _ROUNDING = 1e-14  # of a point; at a pole it leaves a huge value in place of none
 _HAS_THE_LAW = 6  # digits of intricacy: a pattern that breaks would seldom keep the large orders
 _EXACT_BITS = 200  # to which two orders must agree, so that it is not mere convergence
@@ -182,8 +183,10 @@ class QuickMember(Member):
         is_slow, is_lost = np.ones(t.shape, bool), np.zeros(t.shape, bool)
         if rounding is not None:
             last_change = np.fmin(*abs(values[1:] - values[0]))
-            is_slow = np.isfinite(values[0]) & ~(rounding * abs(leading) <= _FINER * last_change)
-            is_lost = np.isnan(values[0]) & (rounding > 0)
+            rounding = rounding * abs(leading)
+            if np.iscomplexobj(t):
+                is_lost = ~(rounding <= _HOPELESS * abs(values[0]))
+            is_slow = np.isfinite(values[0]) & ~is_lost & ~(rounding <= _FINER * last_change)
             if is_slow.any():
                 values[0, is_slow] = read(top, is_slow)
         if is_slow.any() and (other := top.second_opinion(t[is_slow])) is not None:

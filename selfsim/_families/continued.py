@@ -26,6 +26,10 @@ _STABLE = 1e-6  # if doubles lose no more than this, decimals need no check
 _DIGITS, _STEPS = 14, 300  # of the continuation, when only numbers are wanted
 
 
+def _tolerance(t: Array) -> float:
+    return _OFF_AXIS if np.iscomplexobj(t) else _FINE
+
+
 class ContinuedFit(Fit):
     @abstractmethod
     def equation(self) -> DifferentialEquation: ...
@@ -71,19 +75,19 @@ class ContinuedFit(Fit):
         if rows := self._rows(t.size):
             return rows.values(t)
         values, errors = self._in_doubles(t)
-        if rough:
-            values[~(errors <= _ROUGH)] = math.nan
-            is_slow = self._paths.is_past_root(t) & np.isnan(errors)
-        else:
-            is_slow = ~(errors <= (_OFF_AXIS if np.iscomplexobj(t) else _FINE))
+        is_slow = ~(errors <= (_ROUGH if rough else _tolerance(t)))
+        if rough and np.iscomplexobj(t) and not self._ends:  # decimals would not repay their time
+            return values
+        if np.isrealobj(t) and self._paths.equation.growth and not self._ends:
+            is_slow &= ~(t * complex(self._paths.cut) == abs(t))  # on its cut it has no value
         if is_slow.any():
             values[is_slow] = self._in_decimals(t[is_slow], _DIGITS)
         return values
 
     def rounding(self, t: Array) -> Array:
         values, errors = self._in_doubles(t)
-        is_fine = errors <= (_OFF_AXIS if np.iscomplexobj(t) else _FINE)
-        return np.where(is_fine, 0, errors * abs(values))
+        is_fine = self._ends | (errors <= _tolerance(t))
+        return np.where(is_fine, 0, np.nan_to_num(errors * abs(values), nan=math.inf))
 
     def expansion(self, t: Jet) -> Jet:
         terms = islice(self._paths.equation.terms(), t.c.size)

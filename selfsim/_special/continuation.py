@@ -18,7 +18,7 @@ from selfsim._numbers.decimals import Array
 from selfsim._numbers.differential import DifferentialEquation
 from selfsim._numbers.fields import Number, Vector
 from selfsim._numbers.roots import decimal_roots
-from selfsim._numbers.ways import ON_AXIS, way_to
+from selfsim._numbers.ways import way_to
 from selfsim._special.collocation import Collocation
 from selfsim._special.taylor_steps import Segment, State, Stepper
 
@@ -289,14 +289,6 @@ class Paths:
         if self.ends or not 1e-100 < self._first[0].width < 1e100:
             return np.full(t.shape, math.nan, complex), np.full(t.shape, math.nan)
         return self._collocation.values(t)
-
-    def is_past_root(self, t: Array) -> Array:
-        """Whether a root of the last Q lies on the way, so that only decimals can go there."""
-        if self.ends:
-            return np.ones(t.shape, bool)
-        shares = t[:, None] / self.equation.roots
-        is_passed = (shares.real > 1 - _WHOLE) & (abs(shares.imag) < ON_AXIS * shares.real)
-        return np.asarray(is_passed.any(axis=1))
 
     def checked(self, t: Number, digits: int, slopes: int = 0) -> tuple[Number, int] | None:
         """The value, and a precision that gives it. Other solutions can grow out of rounding."""
