@@ -262,8 +262,9 @@ class Paths:
     @cached
     def _rounded(self) -> DifferentialEquation:
         """In decimals, with digits to spare."""
-        if isinstance(self.equation.start[0].real, Decimal):
-            return self.equation
+        parts = (*self.equation.q, self.equation.source, self.equation.start)
+        if all(type(value) is Decimal for part in parts for value in part):
+            return self.equation  # which keeps the roots that it has found
         with decimals(_SPARE_DIGITS):
             return self.equation.mapped(lambda value, _: to_decimal(value))
 
