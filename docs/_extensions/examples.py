@@ -1,6 +1,7 @@
-"""The directive `example`, which shows a script of worked_examples/ and its stored output."""
+"""The directive `example`, which shows a script of worked_examples/ with its figure and output."""
 
 from pathlib import Path
+from typing import ClassVar
 
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
@@ -11,6 +12,7 @@ LONGEST_OPEN = 45  # lines; a longer listing opens on a click
 
 class Example(SphinxDirective):
     required_arguments = 1
+    option_spec: ClassVar = {"figure": str}  # its description
 
     def listing(self, path, title, language):
         self.env.note_dependency(path)
@@ -24,7 +26,9 @@ class Example(SphinxDirective):
 
     def run(self):
         (case,) = self.arguments
+        description = self.options.get("figure")
         return [
+            *([nodes.image(uri=f"figures/{case}.png", alt=description)] if description else []),
             *self.listing(EXAMPLES / f"{case}.py", f"The script {case}.py", "python"),
             *self.listing(EXAMPLES / "output" / f"{case}.txt", "What it prints", "text"),
         ]
