@@ -269,7 +269,7 @@ class Approximant(ApproximantOutput, ApproximantPoints, Composable):
         Returns
         -------
         Series
-            About that point.
+            About that point. At a new finite one, long exact constants become decimals.
 
         Examples
         --------
@@ -283,4 +283,5 @@ class Approximant(ApproximantOutput, ApproximantPoints, Composable):
         if about is None:
             return re_expand(self.formula, count)
         point = point_of(self.variable, self.variable, to_expr(about, "about", infinite=True))
-        return re_expand(replace(self.formula, about=point), count)
+        is_elsewhere = point != self.formula.about and point.base.is_Add
+        return re_expand(replace(self.formula, about=point), count, may_round=is_elsewhere)

@@ -12,6 +12,8 @@ from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula, Step
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import DOUBLE_DIGITS, exact, log_size
+from selfsim._numbers.fields import is_exact_number
+from selfsim._numbers.growth import check_coefficient
 from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
 from selfsim._series.expand import expand, expand_until
@@ -63,7 +65,12 @@ def derivative(formula: Formula, symbol: Symbol, fixed: Container[str] = ()) -> 
     return builder.finish(slopes.get(result, S.Zero))
 
 
-def expansion_of(formula: Formula, known: Mapping[Symbol, Expansion], count: int) -> Expansion:
+def expansion_of(
+    formula: Formula,
+    known: Mapping[Symbol, Expansion],
+    count: int,
+    tidy: Callable[[Expansion], Expansion] = lambda step: step,
+) -> Expansion:
     """The expansion of a formula, given those of the symbols that vary."""
     known, depths = dict(known), dict.fromkeys(formula.result.free_symbols, 0)
     for step in reversed(formula.steps):
@@ -72,9 +79,8 @@ def expansion_of(formula: Formula, known: Mapping[Symbol, Expansion], count: int
             depths[symbol] = min(depth, depths.get(symbol, depth))
     for step in formula.steps:
         # A deep level shows only in late terms. Were more needed, the truncation would tell.
-        known[step.symbol] = expand(
-            step.value, known, max(count - depths.get(step.symbol, 0), min(count, 2))
-        )
+        length = max(count - depths.get(step.symbol, 0), min(count, 2))
+        known[step.symbol] = tidy(expand(step.value, known, length))
     return expand(formula.result, known, count)
 
 
@@ -139,18 +145,36 @@ def _without_noise(attempt: Callable[[Formula], Expansion], formula: Formula) ->
     return Expansion.of(terms, found.truncation)
 
 
-def re_expand(formula: Formula, terms: int) -> Series:
-    """The first nonzero terms about the point of expansion."""
+def _rounded(number: Expr) -> Expr:
+    check_coefficient(decimal := number.evalf(2 * _TRUSTED_DIGITS))
+    return exact(decimal)
+
+
+def re_expand(formula: Formula, terms: int, may_round: bool = False) -> Series:
+    """The first nonzero terms about the point of expansion.
+
+    About a point that is not the series' own, constants such as exp(exp(2)) swell from step to
+    step. With `may_round`, long ones become decimals.
+    """
     known = {formula.variable: formula.about.expansion_of_variable()}
     plain, hidden = _with_opaque_constants(formula)
+    rounded = list[Expr]()
+
+    def tidy(step: Expansion) -> Expansion:
+        inexact = {p: c for p, c in step.terms.items() if c.is_number and not is_exact_number(c)}
+        if may_round and (rounded or sympy.count_ops(list(inexact.values())) > _LONGEST_OPEN):
+            rounded.extend(inexact.values())
+            decimals = {p: _rounded(c) for p, c in inexact.items()}
+            return Expansion.of({**step.terms, **decimals}, step.truncation)
+        return step
 
     def attempt(count: int) -> Expansion:
-        return _without_noise(lambda own: expansion_of(own, known, count), plain)
+        return _without_noise(lambda own: expansion_of(own, known, count, tidy), plain)
 
     expansion = expand_until(attempt, terms, lambda e: len(e.terms) >= terms)
     varying = formula.dependents(formula.free_symbols)
     numeric = any(isinstance(s.value, Call) and s.symbol not in varying for s in formula.steps)
-    digits = formula.digits or (DOUBLE_DIGITS if numeric else None)
+    digits = formula.digits or (DOUBLE_DIGITS if numeric or rounded else None)
     return Series.from_expansion(expansion.cut(terms), formula.about, digits, hidden)
 
 

@@ -66,3 +66,13 @@ def test_what_the_algebra_gets_wrong_is_mended_or_refused(function):
 def test_a_complex_coefficient_that_shows_no_i(rate):
     series = ss.Series([rate**n / sympy.factorial(n) for n in range(4)])
     assert ss.resum(series, 0.3).value == pytest.approx(complex(exp(0.3 * rate)), rel=1e-4, abs=0)
+
+
+def test_a_tower_about_another_point():
+    series = ss.exponential([1, -1, 2, -6]).series(about=1)
+    with mpmath.workdps(30):
+        truth = mpmath.taylor(
+            lambda t: mpmath.exp(-t * mpmath.exp(-2 * t * mpmath.exp(-3 * t))), 1, 5
+        )
+    assert list(map(float, series.coefficients)) == pytest.approx(truth, rel=1e-14, abs=0)
+    assert ss.exponential([1, -1]).series(2, about=1).coefficients == (exp(-1), -exp(-1))
