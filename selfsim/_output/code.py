@@ -9,8 +9,10 @@ from sympy import Expr, Symbol
 from selfsim._formula.fold import with_names
 from selfsim._formula.formula import Formula
 from selfsim._formula.special_function import Call
+from selfsim._kernels import precise
 from selfsim._kernels.evaluator import Evaluator
 from selfsim._kernels.program import compile_program
+from selfsim._numbers.contexts import own_context
 from selfsim._numbers.decimals import as_decimal, exact
 from selfsim._output import languages
 from selfsim._output.helpers import with_helpers
@@ -24,7 +26,11 @@ class Export(SourceFile):
     """Translates formulas into the routines of one file."""
 
     def constant(self, formula: Formula, value: Expr) -> Expr:
-        number = Evaluator(formula.with_result(value), [formula.variable]).precise([1], 60)
+        if value.is_Number:  # most are, and need no program
+            with (context := own_context()).workprec(80):
+                number = precise.convert(context, exact(value))
+        else:
+            number = Evaluator(formula.with_result(value), [formula.variable]).precise([1], 60)
         if number and not 1e-307 < abs(number) < 1e308:
             raise self.refuse("a constant that no double holds", "rescale the series")
         return (

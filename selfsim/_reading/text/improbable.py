@@ -43,7 +43,8 @@ def check_number(at: Cursor, token: Token) -> None:
 
 def _touching(at: Cursor) -> str:
     """The numeral before the cursor with what follows it, less LaTeX's fonts and braces."""
-    text, depth = at.text[at.tokens[at.index - 1].start :][:60], 0
+    start = at.tokens[at.index - 1].start
+    text, depth = at.text[start : start + 60], 0
     for place, character in enumerate(text):
         if (depth := depth + (character == "{") - (character == "}")) < 0:
             text = text[:place]
