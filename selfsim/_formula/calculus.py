@@ -12,7 +12,6 @@ from selfsim._formula.fold import fold
 from selfsim._formula.formula import Builder, Formula, Step
 from selfsim._formula.special_function import Call
 from selfsim._numbers.decimals import DOUBLE_DIGITS, exact, log_size
-from selfsim._numbers.fields import is_exact_number
 from selfsim._numbers.growth import check_coefficient
 from selfsim._numbers.logarithms import by_logarithm
 from selfsim._numbers.symbols import UNDEFINED, symbols_in
@@ -161,12 +160,15 @@ def re_expand(formula: Formula, terms: int, may_round: bool = False) -> Series:
     rounded = list[Expr]()
 
     def tidy(step: Expansion) -> Expansion:
-        inexact = {p: c for p, c in step.terms.items() if c.is_number and not is_exact_number(c)}
-        if may_round and (rounded or sympy.count_ops(list(inexact.values())) > _LONGEST_OPEN):
-            rounded.extend(inexact.values())
-            decimals = {p: _rounded(c) for p, c in inexact.items()}
-            return Expansion.of({**step.terms, **decimals}, step.truncation)
-        return step
+        numbers = {p: c for p, c in step.terms.items() if may_round and c.is_number}
+        constants = {
+            p: c for p, c in numbers.items() if c.has(sympy.Pow, sympy.Function, sympy.NumberSymbol)
+        }
+        if not rounded and sympy.count_ops(list(constants.values())) <= _LONGEST_OPEN:
+            return step
+        rounded.extend(constants.values())
+        decimals = {p: _rounded(c) for p, c in constants.items()}
+        return Expansion.of({**step.terms, **decimals}, step.truncation)
 
     def attempt(count: int) -> Expansion:
         return _without_noise(lambda own: expansion_of(own, known, count, tidy), plain)

@@ -265,7 +265,9 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
             return rf"\sqrt{{{self._print(base)}}}"
         top = f"{exponent.p}/{exponent.q}" if exponent.is_Rational and exponent.q > 1 else None
         text = self._print(base)
-        if not (base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)):
+        is_whole = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
+        is_own = base.is_Symbol and re.search(r"[-+/^ ]|\\frac", self.given.get(base.name, ""))
+        if is_own or not is_whole:
             text = rf"\left({text}\right)"
         return f"{text}^{{{top or self._print(exponent)}}}"
 

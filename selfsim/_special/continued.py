@@ -134,7 +134,8 @@ class Continued(SpecialFunction):
                 t = beside_axis(sign * (edge + unit * np.exp(y)), 1)
                 found = self._beside_axis(t)
             # Decimals may finish a stretch that doubles have begun, but are too slow for more.
-            return self.doubles(t) if np.isfinite(found).any() else found
+            is_close = not edge and y.max() < 0  # to the origin, where their steps are few
+            return self.doubles(t) if is_close or np.isfinite(found).any() else found
 
         halves = (half_table(lambda y, s=s: values(s * y), CUT_SCALE, *CUT_LIMITS) for s in (-1, 1))  # type: ignore[misc]
         return CutTable(sign, edge, unit, *halves)
