@@ -301,7 +301,7 @@ def resum(
     >>> import selfsim as ss
     >>> energy = "1/2 + 3/4 g - 21/8 g^2 + 333/16 g^3 - 30885/128 g^4 + 916731/256 g^5"
     >>> ss.resum(energy, at=1)  # the quartic oscillator; the true value is 0.803771
-    f(1) = 0.806 +- 0.017
+    f(1) = 0.806 +- 0.016
     from 6 terms, by hypergeometric, growth 0, head
     The error is from how far 23 methods differ, as the terms grow at this point; more terms
     or a known limit would shrink it.

@@ -98,7 +98,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum(ss.Series.from_function("log(1 + x)*cos(x)", 8)).derivative(0.5)  # 0.39066
-        0.390664(36)
+        0.390664(34)
         """
         if not (n := whole_number(n, "n", most=MOST_DERIVATIVES)):
             return +self(x)
@@ -175,7 +175,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum(ss.Series.from_function("cos(x) - x", 6)).solve(0, over=(0, 1))  # 0.739085
-        0.73908514(42)
+        0.73908514(41)
         """
         level, ends = _one_real(value, "value"), to_interval(over, "over")
         with quietly():
@@ -223,7 +223,7 @@ class Readings:
         >>> import selfsim as ss
         >>> total = ss.resum(ss.Series.from_function("log(1 + x)*exp(-x)", 9))
         >>> total.maximum((0, 1.2))  # 0.26438 at 0.76322
-        0.26438045(80) at 0.763223(22)
+        0.26438045(77) at 0.763223(21)
         """
         return self._extremum(over, 1)
 
@@ -244,7 +244,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum(ss.Series.from_function("gamma(1 + x)", 10)).minimum((0, 0.8))  # at 0.46163
-        0.885603194(48) at 0.4616321(12)
+        0.885603194(46) at 0.4616321(11)
         """
         return self._extremum(over, -1)
 
@@ -267,7 +267,7 @@ class Readings:
         >>> import selfsim as ss
         >>> total = ss.resum(ss.Series.from_function("log(1 + x)*cos(x)", 8))
         >>> total.measure(lambda f: f(0.6) / f(0.3))  # 1.54764
-        1.547642(34)
+        1.547642(33)
         """
         with quietly():
             number = measured(self.lengths, function)
@@ -292,7 +292,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum([1, 1, 2, 5, 15, 52, 203, 877]).next_terms(2)  # 4140 and 21147
-        [4132(16), 2.092(38)e+04]
+        [4132(15), 2.092(38)e+04]
         """
         powers = next_powers(
             self.lengths.problem, whole_number(count, "count", least=1, most=MOST_TERMS)
@@ -313,7 +313,7 @@ class Readings:
         --------
         >>> import selfsim as ss
         >>> ss.resum([1, 1, 2, 5, 15, 52, 203, 877, 4410]).check_last_term()  # 4140 is right
-        a surprise: 4410 was given, and 4132(16) predicted
+        a surprise: 4410 was given, and 4132(15) predicted
         """
         problem = self.lengths.problem
         series, power = problem.series, problem.series.powers[-1]
