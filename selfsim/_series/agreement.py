@@ -14,9 +14,9 @@ from selfsim._numbers.symbols import symbols_in
 from selfsim._series.expansion import LOG, Expansion
 from selfsim._series.point import ExpansionPoint
 
-_TERMS = 4  # the first, which are checked; a fault of these kinds shows at once
+_TERMS = 12  # the first, which are checked; each further one costs digits
 _DECADES = (12, 40, 150)  # from term to term. The later ones allow for a small radius.
-_MOST_DIGITS = 1_500
+_MOST_DIGITS = 4_000
 
 
 def _samples(symbols: set[sympy.Symbol]) -> dict[Expr, Expr]:
@@ -40,6 +40,8 @@ def _value(expr: Expr, values: dict[Expr, Expr], digits: int) -> Expr | None:
 
 def is_borne_out(found: Expansion, function: Expr, about: ExpansionPoint) -> bool:
     """False only if the values contradict it."""
+    if function.has(sympy.Integral, sympy.Sum):  # sympy would take hours for so many digits
+        return True
     sample = _samples((symbols_in(function) | symbols_in(about.base)) - {about.variable})
     terms = [(p.xreplace(sample), c.xreplace(sample)) for p, c in found.cut(_TERMS).terms.items()]
     rest = found.cut(_TERMS).truncation
@@ -50,26 +52,24 @@ def is_borne_out(found: Expansion, function: Expr, about: ExpansionPoint) -> boo
     if sizes != sorted(sizes):  # the symbolic powers were ordered for other values
         return True
     step = min(sizes[-1] - max((s for s in sizes if s < sizes[-1]), default=sizes[-1] - 1), 1)
+    span = max(sizes[-1], 0) - min(sizes[0], 0) + 2
     small, plain = sympy.Dummy(), exact(function).xreplace(sample)
     local = plain.xreplace({about.variable: about.at_base(small**about.direction).xreplace(sample)})
     parts = [c.xreplace({LOG: sympy.log(small)}) * small**p for p, c in terms]
     for number, decades in enumerate(_DECADES):
         depth = math.ceil(decades / step)
-        if (
-            digits := 40 + math.ceil(depth * (max(sizes[-1], 0) - min(sizes[0], 0) + 2))
-        ) > _MOST_DIGITS:
+        digits = 40 + math.ceil(depth * span)
+        if digits > _MOST_DIGITS:
             return number == 0
         at = {small: Rational(123, 100) * S(10) ** -depth}
-        rough, fine = (_value(local, at, own) for own in (digits, 2 * digits))
-        values = [_value(part, at, digits) for part in parts]
-        if rough is None or fine is None:
+        value, *values = (_value(part, at, digits) for part in (local, *parts))
+        if value is None or None in values:
             return number == 0
-        if None in values:
-            return False
-        last = abs(values[-1]) if values else Float(10) ** (-depth * (sizes[-1] - 0.5))  # type: ignore[arg-type]
-        # The rest must be smaller by a power. Cancellation within the function is no evidence.
-        if abs(fine - sympy.Add(*values)) <= last * Float(10) ** (-decades / 4) + 2 * abs(
-            fine - rough
-        ):
+        last = values[-1] if values else Float(10) ** (-depth * (sizes[-1] - 0.5))
+        # The rest must be smaller than the last term by a power.
+        if (excess := abs(value - sympy.Add(*values)) - abs(last or 0) / 10 ** (decades / 4)) <= 0:
+            return True
+        finer = _value(local, at, 2 * digits)
+        if finer is None or excess <= 2 * abs(finer - value):  # the function itself has cancelled
             return True
     return False

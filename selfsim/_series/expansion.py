@@ -199,7 +199,8 @@ class Expansion:
         binomial = small._recur(lambda p, q: (exponent + 1) * q - p, count)
         size = power_of(leading, exponent) if is_long_root(leading, exponent) else leading**exponent
         if turn := small._turns_below_cut(leading):
-            size = sympy.expand_complex(size * sympy.exp(turn * exponent))
+            size *= sympy.exp(turn * exponent)
+            size = sympy.expand_complex(size) if size.is_number else size
         return binomial.scaled(size, sympy.expand(power * exponent))
 
     def exp(self, count: int) -> Expansion:

@@ -20,7 +20,8 @@ ON_CUTS = [
 OTHERS = [
     sqrt(-4 + x - I * x**2), (-8 - I * x) ** sympy.Rational(1, 3), 1 / Abs(1 + I * x), Abs(x - 2),
     Abs(sqrt(x**2 - 4)), x / (log(4 + x) - 2 * log(2)), x / (sqrt(2 + x) * sqrt(3) - sqrt(6)),
-    1 / (1 + x / 10**30), (sin(x) - x) / x**3,
+    1 / (1 + x / 10**30),
+    1 / (1 - x) + x**4 * sqrt(-4 - I * x), (sin(x) - x) / x**3,
 ]  # fmt: skip
 
 
@@ -35,6 +36,10 @@ def test_the_terms_add_up_to_the_function(function):
 def test_the_sum_is_on_the_right_sheet():
     series = ss.Series.from_function(sqrt(-4 - I * x), 8)
     assert ss.resum(series, 0.2).value == pytest.approx((-4 - 0.2j) ** 0.5, rel=1e-10, abs=0)
+
+
+def test_terms_that_sympy_cannot_evaluate_are_no_contradiction():
+    assert len(ss.Series.from_function(sympy.zeta(2 + x), 3)) == 3
 
 
 def test_a_small_radius_is_no_contradiction():
