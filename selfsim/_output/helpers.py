@@ -28,7 +28,8 @@ from selfsim._special.pieces import PIECES, Pieces
 from selfsim._special.root_code import ROOT, TRUTH
 from selfsim._special.through_complex import ThroughComplex
 
-_ROUNDING, _ANY_SHARE = 1e-9, 1e300  # of an imaginary part that is dropped
+_REAL_OF = {"c": "creal", "fortran": "dble"}
+_ROUNDING, _ANY_SHARE = 1e-9, 1e100  # of an imaginary part that is dropped
 
 
 def _arguments(export: SourceFile, count: int, is_complex: bool) -> dict[str, str]:
@@ -59,9 +60,7 @@ def _laplace(export: SourceFile, integral: Laplace, count: int, is_complex: bool
     fields = {key: show(value) for key, value in numbers.items()} | {
         "turn": TURN[language].format(*turning) if turns else "1",
         "mean": MEAN[language] * turns,
-        "kept": ""
-        if is_complex or not turns
-        else {"c": "creal", "fortran": "dble"}.get(language, ""),
+        "kept": _REAL_OF.get(language, "") * (turns and not is_complex),
         "path": ", s" * integral.holds_path,
         "inner": _type(export, is_complex or turns),
         "outer": _type(export, is_complex),
@@ -104,7 +103,7 @@ def _table(export: SourceFile, function: Continued, is_complex: bool) -> Symbol:
 
     helper, argument = table(0, function.title, *function.table), ON_AXIS[export.language]
     # Each cut gets a helper round the last one. The innermost takes i0 off the argument.
-    for cut in filter(None, map(function.cut_table, (1, -1) if export.has_sides else ())):
+    for cut in function.cut_tables if export.has_sides else ():
         if not (cut.below.rows or cut.above.rows):
             raise export.refuse(f"this {function.title} on its cut", "try methods=['borel']")
         upper = table(cut.sign, "function of the logarithm of the distance", cut.below, cut.above)
@@ -130,11 +129,11 @@ def _boundary(export: SourceFile, function: Boundary, x: Expr, is_complex: bool)
     nudge = Symbol(export.literal(complex(0, (function.side or 1) * NUDGE)))
     if export.language == "mathematica":
         nudge = sympy.I * sympy.Float((function.side or 1) * NUDGE)
-    value = Helper(body, x + nudge * sympy.Abs(x, evaluate=False))
+    is_real_only = is_complex and not function.side and export.language in TYPES
+    start = _real_part(export, x, 0.0, []) if is_real_only else x  # nan off the axis
+    value = Helper(body, start + nudge * sympy.Abs(x, evaluate=False))
     if function.side:
         return value
-    if is_complex and export.language in TYPES:
-        raise export.refuse("a principal value within a complex formula", "use python")
     return _real_part(export, value, _ANY_SHARE, [x])
 
 
@@ -198,24 +197,14 @@ def _with_whole_powers(export: SourceFile, value: Expr) -> Expr:
 def _with_math(export: SourceFile, value: Expr) -> Expr:
     """numpy lacks these functions."""
 
-    def call(function: Expr) -> Expr:
+    calls = {}
+    for call in value.atoms(sympy.gamma, sympy.factorial, sympy.erf, sympy.erfc):
         helper = export.helper("math", "each", lambda name: ON_REALS.format(name=name))
-        is_factorial = isinstance(function, sympy.factorial)
-        name = "gamma" if is_factorial else function.func.__name__
-        return Helper(helper, Symbol(f"math.{name}"), function.args[0] + int(is_factorial))
-
-    lacking = value.atoms(sympy.gamma, sympy.factorial, sympy.erf, sympy.erfc)
-    return (
-        with_names(
-            value,
-            {
-                own: call(own.func(_with_math(export, own.args[0]), evaluate=False))
-                for own in lacking
-            },
+        name, shift = ("gamma", 1) if call.func is sympy.factorial else (call.func.__name__, 0)
+        calls[call] = Helper(
+            helper, Symbol(f"math.{name}"), _with_math(export, call.args[0]) + shift
         )
-        if lacking
-        else value
-    )
+    return with_names(value, calls) if calls else value
 
 
 def with_helpers(export: SourceFile, value: Expr, is_complex: bool) -> Expr:

@@ -120,8 +120,12 @@ class Continued(SpecialFunction):
         scale = -float(edge) if edge else min([1 / rate, *abs(self.paths.equation.roots)])
         return half_table(lambda t: self._for_table(sign, t), scale)
 
-    def cut_table(self, sign: int) -> CutTable | None:
-        """For export: the values at t + i0, past the first branch point on this side of 0."""
+    @cached
+    def cut_tables(self) -> list[CutTable]:
+        """For export: the values at t + i0, past the first branch point on each side of 0."""
+        return [table for sign in (1, -1) if (table := self._cut_table(sign))]
+
+    def _cut_table(self, sign: int) -> CutTable | None:
         ray = self.paths.along(sign, DOUBLE)
         edges = (edge for edge in ray.edges if self._is_on_cut(sign * float(edge) * (1 + 1e-9)))
         edge = 0.0 if ray.is_closed else float(next(edges, -1))

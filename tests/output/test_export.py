@@ -144,6 +144,9 @@ SPECIAL = {
     "Catalan": lambda: ss.differential([1, 1, 2, 5, 14, 42, 132, 429]).change_variable("x/5"),
     "a side": lambda: ss.resum([1, 1, 2, 5, 14, 42, 132], 0.5, side="below").approximant,
     "mean of the sides": lambda: ss.resum([1, 1, 2, 6, 25], 0.2, methods="factor").approximant,
+    "mean of the sides, turned": lambda: (
+        1j * ss.resum([1, 1, 2, 5, 14, 42], 1, methods="algebraic").approximant
+    ),
     "pieces": lambda: ss.resum(OSCILLATOR[:6], [0.001, 1], methods=["pade", "levin"]).approximant,
 }
 
