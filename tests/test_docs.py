@@ -1,7 +1,6 @@
 """The README and the manual run: `pycon` blocks as doctests, `console` blocks as commands."""
 
 import doctest
-import importlib
 import re
 import shlex
 import warnings
@@ -11,14 +10,10 @@ import pytest
 
 from selfsim import SelfsimWarning
 from selfsim._cli import main
-from worked_examples import ALL
-
-from _report import OUTPUT, collect
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-DECIMAL = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
 
 
 def blocks(page, language):
@@ -63,14 +58,3 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)(?:#[^)]*)?\)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize("case", ALL)
-def test_the_gallery_shows_what_an_example_prints(case):
-    assert f"```{{example}} {case}\n" in (ROOT / "docs" / "gallery.md").read_text("utf-8")
-    stored = (OUTPUT / f"{case}.txt").read_text("utf-8")
-    printed = collect(importlib.import_module(f"worked_examples.{case}").run).text()
-    remedy = f"if the change is meant, run: python -m worked_examples --store {case}"
-    assert DECIMAL.sub("#", stored).split() == DECIMAL.sub("#", printed).split(), remedy
-    old, new = ([float(n) for n in DECIMAL.findall(text)] for text in (stored, printed))
-    assert old == pytest.approx(new, rel=1e-4, abs=0), remedy

@@ -19,7 +19,7 @@ import sympy
 import selfsim as ss
 from selfsim._base.entry import sympy_turn
 from tests.oracles import OSCILLATOR
-from tests.storage.samples import SAMPLES, numbers
+from tests.storage.samples import SAMPLES, numbers, sample
 
 
 @pytest.fixture
@@ -63,15 +63,15 @@ def test_threads_leave_the_precision_of_mpmath_alone(in_threads):
 @pytest.mark.filterwarnings("ignore::selfsim.SelfsimWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_decimal_context_does_not_matter(name):
-    def outcome():
-        sympy.core.cache.clear_cache()
-        thing = SAMPLES[name]()
+    def outcome(thing):
         return str(numbers(thing)), thing.latex() if hasattr(thing, "latex") else None
 
+    expected = outcome(sample(name))
+    sympy.core.cache.clear_cache()
     hostile = decimal.Context(1, decimal.ROUND_UP, -1, 1, 0, 1, traps=list(decimal.Context().traps))
     with decimal.localcontext(hostile) as context:
-        found = outcome()
-    assert found == outcome()
+        found = outcome(SAMPLES[name]())
+    assert found == expected
     assert not any(context.flags.values())
 
 

@@ -7,7 +7,7 @@ import gzip
 import pickle
 import sys
 import warnings
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -153,6 +153,12 @@ OTHERS = {
     ],
 }
 SAMPLES = APPROXIMANTS | OTHERS
+
+
+@cache
+def sample(name):
+    """Made once, for all the tests that compare something with it."""
+    return SAMPLES[name]()
 
 
 def numbers(thing):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import selfsim as ss
-from tests.storage.samples import APPROXIMANTS, SAMPLES, numbers
+from tests.storage.samples import APPROXIMANTS, SAMPLES, numbers, sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::selfsim.SelfsimWarning")
 DATA = Path(__file__).parent.parent / "data"
@@ -20,12 +20,6 @@ DATA = Path(__file__).parent.parent / "data"
 @cache
 def store(file):
     return pickle.loads(gzip.decompress((DATA / file).read_bytes()))
-
-
-@cache
-def sample(name):
-    """Made once, to be compared with every store."""
-    return SAMPLES[name]()
 
 
 ENTRIES = [(path.name, name) for path in sorted(DATA.glob("*.gz")) for name in store(path.name)]
@@ -97,7 +91,7 @@ def test_the_first_store():
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name != "public names"])
 def test_a_new_pickle_names_one_function_and_public_names_only(name):
-    stored = pickle.dumps(SAMPLES[name](), 2)
+    stored = pickle.dumps(sample(name), 2)
     named = {text for code, text, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
     allowed = {"selfsim._storage restore", *(f"selfsim {name}" for name in ss.__all__)}
     assert named
