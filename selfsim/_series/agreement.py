@@ -14,6 +14,7 @@ from selfsim._numbers.symbols import symbols_in
 from selfsim._series.expansion import LOG, Expansion
 from selfsim._series.point import ExpansionPoint
 
+NOT_ANALYTIC = (sympy.re, sympy.im, sympy.conjugate, sympy.arg)
 _TERMS = 12  # the first, which are checked; each further one costs digits
 _DECADES = (12, 40, 150)  # from term to term. The later ones allow for a small radius.
 _MOST_DIGITS = 4_000
@@ -63,8 +64,8 @@ def is_borne_out(found: Expansion, function: Expr, about: ExpansionPoint) -> boo
             return number == 0
         at = {small: Rational(123, 100) * S(10) ** -depth}
         value, *values = (_value(part, at, digits) for part in (local, *parts))
-        if value is None or None in values:
-            return number == 0
+        if value is None or None in values:  # then only an analytic function is taken on trust
+            return number == 0 and not function.has(*NOT_ANALYTIC)
         last = values[-1] if values else Float(10) ** (-depth * (sizes[-1] - 0.5))
         # The rest must be smaller than the last term by a power.
         if (excess := abs(value - sympy.Add(*values)) - abs(last or 0) / 10 ** (decades / 4)) <= 0:

@@ -10,7 +10,7 @@ from selfsim._base import InputError, excerpt
 from selfsim._numbers.decimals import exact
 from selfsim._numbers.symbols import Name, symbols_in, to_symbol
 from selfsim._reading.terms import read_expr
-from selfsim._series.agreement import is_borne_out
+from selfsim._series.agreement import NOT_ANALYTIC, is_borne_out
 from selfsim._series.expand import expand, expand_until
 from selfsim._series.expansion import LOG, Expansion, Truncation
 from selfsim._series.point import ExpansionPoint
@@ -69,7 +69,7 @@ def _expansion(function: Expr, about: ExpansionPoint, count: int) -> Expansion:
 
     real = sympy.Dummy(real=True)  # sympy splits a plain symbol into its two parts
     known = dict.fromkeys([about.variable, real], about.expansion_of_variable())
-    has_parts = function.has(sympy.re, sympy.im, sympy.conjugate, sympy.arg)
+    has_parts = function.has(*NOT_ANALYTIC)
     plain = function.xreplace({about.variable: real}) if has_parts else function
     # As logarithms, the inverse functions follow the side from which their cuts are reached.
     by_logarithms = plain.rewrite(_INVERSE, sympy.log)
