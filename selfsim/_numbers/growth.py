@@ -19,6 +19,7 @@ from selfsim._numbers.limits import (
 from selfsim._numbers.symbols import UNDEFINED, within_undefined
 
 _MAX_RADICAND_DIGITS = 100  # sympy tries to factor whatever stands under a root
+_MOST_DECADES = 300
 _SLOW = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.LambertW, sympy.Abs)
 _FAST = (sympy.gamma, sympy.factorial, sympy.factorial2, sympy.zeta, sympy.polygamma,
          sympy.binomial, sympy.rf, sympy.ff, sympy.harmonic, sympy.bernoulli)  # fmt: skip
@@ -51,7 +52,10 @@ def _exponent_size(exponent: Expr) -> float:
 
 def _check_digits(base: Expr, size: float, most: int) -> None:
     factor = base if base.is_number else base.as_coeff_Mul()[0]
-    if size * max(digits_in(factor), math.log10(min(max(_size(factor), 1), 1e300))) > most:
+    decades = _MOST_DECADES  # the size of a long constant is slow to find, and seldom matters
+    if size * decades > most:
+        decades = math.log10(min(max(_size(factor), 1), 10.0**_MOST_DECADES))
+    if size * max(digits_in(factor), decades) > most:
         raise too_long("this power", most)
 
 

@@ -129,6 +129,8 @@ def is_zero(coefficient: Expr) -> bool:
     )
     if not coefficient.is_Add or any(risky) or len(inner) > 30:
         return False
+    if sympy.count_ops(coefficient) >= 200:
+        return False
     symbols = sorted(coefficient.free_symbols, key=str)
     sample = {s: sympy.Float(1 + 1 / (n + 2.718281828), 60) for n, s in enumerate(symbols)}
     parts = [exact(part).xreplace(sample).evalf(60) for part in coefficient.args]
@@ -136,7 +138,7 @@ def is_zero(coefficient: Expr) -> bool:
         return False
     if abs(sympy.Add(*parts).evalf(60)) > 1e-50 * max(abs(part) for part in parts):
         return False
-    return sympy.count_ops(coefficient) < 200 and bool(exact(coefficient).equals(0))
+    return bool(exact(coefficient).equals(0))
 
 
 def with_explicit_i(coefficient: Expr) -> Expr:

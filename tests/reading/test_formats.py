@@ -277,12 +277,13 @@ def test_files_and_standard_input_on_the_command_line(tmp_path, capsys):
 
 @pytest.mark.parametrize("form", ["sum", "table", "json"])
 def test_real_sizes_read(form):
-    values = [f"{10**999 + 7 * k + 1}/{3**2095}" for k in range(5_000)]
+    below = str(3**2095)
+    values = [f"1{7 * k + 1:0999}/{below}" for k in range(5_000)]
     text = {
-        "sum": " + ".join(f"{value} x^{k}" for k, value in enumerate(values)),
-        "table": "\n".join(f"{k} {value}" for k, value in enumerate(values)),
-        "json": json.dumps({"coefficients": values}),
-    }[form]
+        "sum": lambda: " + ".join(f"{value} x^{k}" for k, value in enumerate(values)),
+        "table": lambda: "\n".join(f"{k} {value}" for k, value in enumerate(values)),
+        "json": lambda: json.dumps({"coefficients": values}),
+    }[form]()
     series = ss.Series.parse(text)
     assert (len(series), series.coefficients[-1]) == (5_000, R(Fraction(values[-1])))
 
