@@ -19,7 +19,7 @@ from selfsim._numbers.limits import (
 from selfsim._numbers.symbols import UNDEFINED, within_undefined
 
 _MAX_RADICAND_DIGITS = 100  # sympy tries to factor whatever stands under a root
-_MOST_DECADES = 300
+_MOST_DECADES = 300.0
 _SLOW = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.LambertW, sympy.Abs)
 _FAST = (sympy.gamma, sympy.factorial, sympy.factorial2, sympy.zeta, sympy.polygamma,
          sympy.binomial, sympy.rf, sympy.ff, sympy.harmonic, sympy.bernoulli)  # fmt: skip

@@ -90,13 +90,19 @@ def test_an_unknown_notation_warns(number):
 @pytest.mark.parametrize(
     "text",
     [
-        "1+2x-3x^2", "1 + 0.5f", "1 + 0.5f x + 0.2f x^2", "1+3b-3b^2", "1 + (3b-3) x + O(x^2)",
+        "1+2x-3x^2", "1 + 0.5f", "1 + 0.5 f x + 0.2f x^2", "1+3b-3b^2", "1 + (3b-3) x + O(x^2)",
         "1, 2n+1, 3N-14", "1, b, 3b-3", "1 + 2(-1)^3 x", "1 + 2(1 + pi) x", "1 + 2a_1 x + O(x^2)",
         r"1 + \frac{2b}{3} x + O(x^2)", "1 + 0.5L x + O(x^2)",
     ],
 )  # fmt: skip
 def test_products_as_people_write_them_are_silent(text):
     assert len(ss.Series.parse(text)) > 1
+
+
+@pytest.mark.parametrize("number", ["3b-3", "0.375f"])
+def test_a_likely_product_in_a_typed_sum_warns(number):
+    with pytest.warns(ss.SelfsimWarning, match="may be one number"):
+        ss.Series.parse(f"1 + {number} x + O(x^2)")
 
 
 def test_a_declared_name_is_a_symbol():

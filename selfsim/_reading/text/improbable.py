@@ -12,8 +12,8 @@ _LOST_EXPONENT = re.compile(r"[0-9]?\.[0-9]{4,}[-+][0-9]{3}(?![\w./])")
 _FONTS = re.compile(r"\\(?:math|text)?(?:rm|it|sf|tt)\b\s*|\\(?:text|mbox)\b|[{}]")
 _LIKE_A_NUMBER = re.compile(
     r"""[0-9.]++ [A-Za-z]++ [0-9]++ [A-Za-z0-9]*+
-      | [0-9.]++ (?P<signed>[bdeflpqsBDEFLPQS][-+][0-9]++) (?![\w.^(/]|\*\*|\ *[^\W\d])
-      | [0-9]*+\.[0-9]*+ (?:[eE][-+]?[0-9]++)? [fF] (?![\w^(]|\*\*|\ *[^\W\d])""",
+      | [0-9.]++ (?P<signed>[bdeflpqsBDEFLPQS][-+][0-9]++) (?![\w.^(/]|\*\*)
+      | [0-9]*+\.[0-9]*+ (?:[eE][-+]?[0-9]++)? [fF] (?![\w^(]|\*\*)""",
     re.VERBOSE,
 )
 _KNOWN_ELSEWHERE = {
@@ -66,8 +66,9 @@ def _check_letters(at: Cursor) -> None:
     if stem != name and {stem, f"{stem}2"} <= at.all_names:
         return  # superscripts were lost, and that is refused later
     settle = f"write a *, or say parameters=[{name!r}] (--parameters), or write the number out"
+    is_typed = re.match(r" +[^\W\d]", text[found.end() :])  # a program would write a *
     for pattern, other in _KNOWN_ELSEWHERE.items():
-        if re.fullmatch(pattern, whole):
+        if re.fullmatch(pattern, whole) and not is_typed:
             raise at.fail(at.next, f"{whole} may be a product with {name}, or {other}; {settle}")
     if name not in OTHER_READINGS:  # which have a warning of their own
         at.doubt(at.next, f"{whole} is read as a product, but may be one number; {settle}")
