@@ -203,7 +203,9 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
     }
 
     def _print_Symbol(self, symbol: Symbol, style: str = "plain") -> str:
-        return latex_name(self.names.get(symbol) or self.given.get(symbol.name, symbol.name))
+        name = self.names.get(symbol) or self.given.get(symbol.name, symbol.name)
+        is_compound = isinstance(name, Typeset) and re.search("[-+/]", re.sub(r"\{.*?\}", "", name))
+        return rf"\left({name}\right)" if is_compound else latex_name(name)
 
     _print_Dummy = _print_Symbol
 
@@ -266,8 +268,8 @@ class PaperPrinter(_SeriesOrder, LatexPrinter):
         top = f"{exponent.p}/{exponent.q}" if exponent.is_Rational and exponent.q > 1 else None
         text = self._print(base)
         is_whole = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0)
-        is_own = base.is_Symbol and re.search(r"[-+/^ ]|\\frac", self.given.get(base.name, ""))
-        if is_own or not is_whole:
+        is_tall = base.is_Symbol and re.search(r"\^|\\frac", self.given.get(base.name, ""))
+        if not is_whole or (is_tall and not text.endswith(r"\right)")):
             text = rf"\left({text}\right)"
         return f"{text}^{{{top or self._print(exponent)}}}"
 

@@ -221,6 +221,7 @@ def test_the_users_own_names():
         ss.pade("1 - e^2").latex(lhs="g", names={"g": "G^*", "e": "a^*"}).startswith("G^*(a^*) = ")
     )
     assert r"\left(a^*\right)^{2}" in ss.Series("1 - e^2").latex(names={"e": "a^*"})
+    assert r"2 \left(a/\pi\right) + " in ss.Series("1 + 2 e").latex(names={"e": r"a/\pi"})
     assert r"\nu" not in series.latex(lhs=r"\nu^{-1}")  # elsewhere, text stays text
 
 
