@@ -66,9 +66,10 @@ byRule[f_, {r_, ___}, ___] := With[{terms = Table[
 
 def in_mathics(folder, f, calls):
     code = f.code("mathematica")
-    is_complex = "I*" in code or any(value.imag for call in calls for value in call)
-    lines = [_FOR_MATHICS, code.replace("NIntegrate", "byRule") if is_complex else code]
+    lines = [_FOR_MATHICS]
     for n, call in enumerate(calls):
+        is_complex = "I*" in code or any(value.imag for value in call)
+        lines.append(code.replace("NIntegrate[", "byRule[") if is_complex else code)
         listed = ", ".join(f"{v.real}" + f" + {v.imag} I" * bool(v.imag) for v in call)
         lines.append(f'v = Quiet[N[f[{listed}]]]; Print["{n} = ", InputForm[{{Re[v], Im[v]}}]]')
     (folder / "a.m").write_text("\n".join(lines), "utf-8")
