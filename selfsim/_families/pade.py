@@ -83,9 +83,10 @@ def near_diagonal(order: int) -> tuple[int, int]:
 def _two_point_ratio(c: Vector, excess: int, far: Number | None, field: Field) -> Ratio:
     """The ratio that grows as t**excess, with the coefficient `far` if that is given."""
     below = (len(c) - 1 + (far is not None) - excess) // 2
-    above, zero = below + excess, c[0] * 0
-    if min(above, below) < 0 or (far is not None and not below):
+    above = below + excess
+    if min(above, below) < 0 or not c or (far is not None and not below):
         raise NoSolutionError("no solution: too few terms to reach that exponent")
+    zero = c[0] * 0
     if far is None:
         ratio = _solved(c, above, below, field)
     else:

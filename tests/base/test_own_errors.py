@@ -23,6 +23,7 @@ def test_random_calls(seed):
         (lambda: ss.singularity([1, 10**400, 2, 5, 14, 42, 132, 429]), "rescale"),
         (lambda: ss.pade("1 + x^a + x^(2 a)").poles(), "real powers"),
         (lambda: ss.differential("1 + x^a + x^(2 a)"), "real powers"),
+        (lambda: ss.two_point([1, 3, 2], ss.PowerLaw(None, 1 + 1j)), "real"),
         (lambda: ss.PowerLaw(None, 10**400), "past the limit"),
         (lambda: ss.iterated_root([1, 1, 1], ss.PowerLaw(2, 1e-20)), "too high a power"),
         (lambda: ss.crossover([1, -1], ss.PowerLaw(None, 2, at="(-1)^(1/3)")), "must lie where"),
@@ -41,6 +42,12 @@ def test_constants_in_a_short_series_or_a_law():
     terms = [(-1) ** n * np.prod(np.arange(1.0, n + 1)) for n in range(6)]
     found = ss.resum(terms, 0.1, large_order=ss.LargeOrder(1, "sqrt(2)/100"))
     assert found.value == pytest.approx(0.915633339, abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::selfsim.SelfsimWarning")
+def test_a_ratio_that_stays_singular_down_to_no_terms():
+    with pytest.raises(ss.NoSolutionError, match="too few terms"):
+        ss.pade("1 + O(x^2)", limit=ss.PowerLaw(1, 0))
 
 
 def test_an_error_in_the_users_own_function_is_left_as_it_is():

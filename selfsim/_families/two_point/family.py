@@ -153,6 +153,8 @@ def _joined(order: Any, explicit: bool, scale: Any, series: Series, limit: Limit
         return written(ends, explicit, _positive(scale, "the scale", ends), None)
     if ends.symbols:
         return _with_symbols(ends, explicit)
+    if not (ends.far.power - ends.near.power).is_comparable:
+        raise InputError("the two leading powers must differ by a real number; try ss.factor")
     return from_choice(ends, explicit, Scan(ends, explicit, x := ends.across()).best(), x)
 
 
