@@ -53,16 +53,12 @@ class ContinuedFit(Fit):
         return (values if np.iscomplexobj(t) else values.real).copy(), errors
 
     def _in_decimals(self, t: Array, digits: int) -> Array:
-        if np.iscomplexobj(t) and t.size > _MOST_SLOW_POINTS and not self._ends:
+        if np.iscomplexobj(t) and t.size > _MOST_SLOW_POINTS and not self._paths.ends:
             return np.full(t.shape, math.nan)
         if self._paths.equation.growth > 2:  # another solution then grows out of the last digits
             digits *= 2
         found = (self._paths.value(to_decimal(x), digits) for x in t.tolist())
         return np.array([math.nan if v is None else as_double(v) for v in found], t.dtype)
-
-    @property
-    def _ends(self) -> bool:
-        return self._paths.ends
 
     def _rows(self, count: int) -> RowSolutions | None:
         """If it was fitted to many series at once."""
@@ -76,9 +72,11 @@ class ContinuedFit(Fit):
             return rows.values(t)
         values, errors = self._in_doubles(t)
         is_slow = ~(errors <= (_ROUGH if rough else _tolerance(t)))
-        if rough and np.iscomplexobj(t) and not self._ends:  # decimals would not repay their time
+        if (
+            rough and np.iscomplexobj(t) and not self._paths.ends
+        ):  # decimals would not repay their time
             return values
-        if np.isrealobj(t) and self._paths.equation.growth and not self._ends:
+        if np.isrealobj(t) and self._paths.equation.growth and not self._paths.ends:
             is_slow &= ~(t * complex(self._paths.cut) == abs(t))  # on its cut it has no value
         if is_slow.any():
             values[is_slow] = self._in_decimals(t[is_slow], _DIGITS)
@@ -86,7 +84,7 @@ class ContinuedFit(Fit):
 
     def rounding(self, t: Array) -> Array:
         values, errors = self._in_doubles(t)
-        is_fine = self._ends | (errors <= _tolerance(t))
+        is_fine = self._paths.ends | (errors <= _tolerance(t))
         return np.where(is_fine, 0, np.nan_to_num(errors * abs(values), nan=math.inf))
 
     def expansion(self, t: Jet) -> Jet:
@@ -104,7 +102,7 @@ class ContinuedFit(Fit):
     def _singular(self) -> list[complex]:
         """The roots of the last Q, but for those where the solution is regular."""
         paths = self._paths
-        found = () if self._ends else paths.equation.roots
+        found = () if self._paths.ends else paths.equation.roots
         return [z for z in found if not paths.is_regular_at(z, _DIGITS)]
 
     def singular_points(self) -> Array:
@@ -113,7 +111,7 @@ class ContinuedFit(Fit):
                 rows.singular, np.where(rows.cuts, rows.cuts * CUT_FROM_ORIGIN, math.inf)[None]
             )
         paths = self._paths
-        diverges = paths.equation.growth and not self._ends
+        diverges = paths.equation.growth and not self._paths.ends
         cut = [complex(paths.cut) * CUT_FROM_ORIGIN] if diverges else []
         return np.array([*self._singular, *cut], complex)
 

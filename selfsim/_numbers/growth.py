@@ -19,7 +19,7 @@ from selfsim._numbers.limits import (
 from selfsim._numbers.symbols import UNDEFINED, within_undefined
 
 _MAX_RADICAND_DIGITS = 100  # sympy tries to factor whatever stands under a root
-_MOST_DECADES = 300.0
+_MOST_DECADES = 300  # of a constant that is not rational, as far as they are counted
 _SLOW = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.LambertW, sympy.Abs)
 _FAST = (sympy.gamma, sympy.factorial, sympy.factorial2, sympy.zeta, sympy.polygamma,
          sympy.binomial, sympy.rf, sympy.ff, sympy.harmonic, sympy.bernoulli)  # fmt: skip
@@ -52,10 +52,10 @@ def _exponent_size(exponent: Expr) -> float:
 
 def _check_digits(base: Expr, size: float, most: int) -> None:
     factor = base if base.is_number else base.as_coeff_Mul()[0]
-    decades = _MOST_DECADES  # the size of a long constant is slow to find, and seldom matters
-    if size * decades > most:
-        decades = math.log10(min(max(_size(factor), 1), 10.0**_MOST_DECADES))
-    if size * max(digits_in(factor), decades) > most:
+    digits = digits_in(factor)
+    if size * _MOST_DECADES > most:  # only then can its value matter, which is slow to find
+        digits = max(digits, math.log10(min(max(_size(factor), 1), 10.0**_MOST_DECADES)))
+    if size * digits > most:
         raise too_long("this power", most)
 
 
@@ -84,7 +84,7 @@ def check_computed_power(base: Expr, exponent: Expr) -> None:
 
 def check_coefficient(value: Expr) -> None:
     """For the numbers and sympy objects that no parser has seen."""
-    if value.is_Rational or (value.is_Float and abs(value._mpf_[2]) + value._mpf_[3] < MAX_DIGITS):
+    if value.is_Rational or (value.is_Float and digits_in(value) <= MAX_COMPUTED_DIGITS):
         return
     if max(map(digits_in, value.atoms(sympy.Float)), default=0) > MAX_COMPUTED_DIGITS:
         raise too_long("a coefficient", MAX_COMPUTED_DIGITS)

@@ -13,8 +13,7 @@ from sympy import Expr, Symbol
 from selfsim._base import InputError, collected_doubts, excerpt, note_doubt, public
 from selfsim._numbers.decimals import exact_power
 from selfsim._numbers.exact_roots import power_of
-from selfsim._numbers.growth import substituted
-from selfsim._numbers.limits import MAX_POWER
+from selfsim._numbers.growth import check_exponent, substituted
 from selfsim._numbers.symbols import Name, same_symbols, symbols_in
 from selfsim._series.arguments import Scalar, is_sequence, to_expr
 from selfsim._series.assignments import assignments, resolve
@@ -76,8 +75,8 @@ class PowerLaw:
         object.__setattr__(self, "exponent", exact_power(to_expr(exponent, "the exponent")))
         for name, value in (("amplitude", amplitude), ("at", at)):
             object.__setattr__(self, name, None if value is None else to_expr(value, name))
-        if self.exponent.is_number and not abs(self.exponent.evalf()) <= MAX_POWER:
-            raise InputError(f"the exponent of a power law is past the limit of {MAX_POWER:,}")
+        if self.exponent.is_number:
+            check_exponent(self.exponent)
         if self.amplitude is not None and is_zero(self.amplitude):
             raise InputError("the amplitude of a power law must not be 0; give the leading term")
 

@@ -52,11 +52,8 @@ def host() -> Processor:
     except RuntimeError:  # some systems do not tell, and then the name proves nothing either
         told = {}
     features = frozenset(name for name, has in told.items() if has)
-    name, is_x86 = (
-        llvm.get_host_cpu_name() if told else "generic",
-        "x86" in llvm.get_process_triple(),
-    )
-    return Processor(name, features, is_x86, frozenset(told) - features)
+    name = llvm.get_host_cpu_name() if told else "generic"
+    return Processor(name, features, "x86" in llvm.get_process_triple(), frozenset(told) - features)
 
 
 def may_run_code() -> bool:
