@@ -165,7 +165,11 @@ class QuickMember(Member):
         return self._top.curve.singular_points()
 
     def _fill(self, values: Array, points: Points, t: Array, leading: Array) -> Array:
-        """Write the values of each order. Tells at which points rounding has spoilt the first."""
+        """Write the values of each order, and return the points where rounding spoils the highest.
+
+        Rough values come from doubles. The highest order is done again in decimals wherever its
+        rounding is not well below its change from the lower ones.
+        """
         top = self._top.curve
 
         def read(curve: Curve, where: Array | slice = _ALL, is_rough: bool = False) -> Array:

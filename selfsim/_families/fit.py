@@ -46,7 +46,7 @@ class Curve(ABC):
         return 0 * t + self.values(np.array([t], object), rough=True)[0]
 
     def rounding(self, t: Array) -> Array | None:
-        """Where only `rough` values are quick, how far off those of doubles may be."""
+        """A bound on the error of its `rough` values; None if its usual values are quick too."""
         return None
 
     def second_opinion(self, t: Array) -> Array | None:

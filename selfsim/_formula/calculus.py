@@ -70,7 +70,10 @@ def expansion_of(
     count: int,
     tidy: Callable[[Expansion], Expansion] = lambda step: step,
 ) -> Expansion:
-    """The expansion of a formula, given those of the symbols that vary."""
+    """The expansion of a formula, given those of the symbols that vary.
+
+    `tidy` may rewrite the expansion of each step before the later steps use it.
+    """
     known, depths = dict(known), dict.fromkeys(formula.result.free_symbols, 0)
     for step in reversed(formula.steps):
         depth = depths.get(step.symbol, 0) + isinstance(step.value, sympy.exp)

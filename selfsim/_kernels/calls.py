@@ -62,7 +62,7 @@ def exact_number(value: Any, symbol: Symbol) -> Any:
 
 
 def as_plain_array(value: Any, symbol: Symbol) -> Array:
-    """With its entries as they were given."""
+    """The value as an array whose entries are not yet converted to numbers."""
     try:
         return np.asarray(value)
     except ValueError:
@@ -92,7 +92,7 @@ def _need_aligning(xarray: Any, values: Sequence[Any]) -> bool:
 def _without_single_axes(
     evaluator: Evaluator, doubles: Callable[..., Array], values: Sequence[Any], arrays: list[Array]
 ) -> Any:
-    """An array of so many axes fits in memory only if most have the length 1."""
+    """Evaluate with the axes of length 1 removed, since numpy cannot broadcast so many."""
     axes = max(array.ndim for array in arrays)
     shapes = np.array([(1,) * (axes - array.ndim) + array.shape for array in arrays])
     is_kept = (shapes != 1).any(axis=0)

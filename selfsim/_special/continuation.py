@@ -24,7 +24,7 @@ from selfsim._special.taylor_steps import Segment, State, Stepper
 
 FINER = 12  # the further digits of a second walk, which checks the first
 _GUARD = 8  # digits, against the rounding of many steps
-_DOUBLE, _SPARE_DIGITS = 18, 80
+_DOUBLE, _SPARE_DIGITS = 18, 80  # digits: of a series that starts doubles off, and of its equation
 _LATEST_POLE = 1_000  # a pole of the recurrence later than this is not followed
 _ON_AXIS, _TOGETHER = Decimal("1e-13"), Decimal("1e-6")  # relative distances
 _SAME = Decimal("1e-10")  # how well the ways above and below a point agree, if f has no cut there
@@ -261,7 +261,7 @@ class Paths:
 
     @cached
     def _rounded(self) -> DifferentialEquation:
-        """In decimals, with digits to spare."""
+        """The equation in decimals, with digits to spare."""
         parts = (*self.equation.q, self.equation.source, self.equation.start)
         if all(type(value) is Decimal for part in parts for value in part):
             return self.equation  # which keeps the roots that it has found

@@ -163,7 +163,11 @@ class _Body:
                 self.scales[last] = self.constants[factors.pop(0)] * elementary.LOG2E
 
     def input(self, index: int, vector: Vector) -> Bounded:
-        """One that enters only polynomials may be tiny, and its test can spare them theirs."""
+        """An argument of the kernel, with the test of its size.
+
+        If only polynomials with a constant term use it, it may be tiny. Its upper bound is then set
+        so low that their values need no tests of their own.
+        """
         users = [self.instructions[n] for n in self.todo if index in self.instructions[n].operands]
         if not users or any(
             own.operation != "polynomial" or not own.detail.exact[0] for own in users
